@@ -37,6 +37,7 @@ class Motor:
         self._card = watch.card
         self._signal_ms = self._dry_ms = self._idle_ms = self._unasked_ms = self._open_ms = 0
         self._peak = 0
+        self._telling = self._next_tells = False  # the relay was closed as that reading began
         self._stored = bool(notes.load("motor"))
         if self._stored:
             watch.flag("motor", _DEAD)
@@ -50,6 +51,19 @@ class Motor:
                 self._watch.flag(word, "", "site.motor is none")
         elif not self._timer_slot:
             self._relays = PULSE
+
+    def wants_reading(self, its_turn: bool) -> bool:
+        """Whether the conversion that begins now is to be the motor's.
+
+        A reading in a signal's gap says nothing of the motor, and in a quick signal every turn
+        can fall in a gap. So such a one is made again, as soon as the relay is closed.
+        """
+        closed = self._card.core.outputs.driven & self._relays > 0
+        self._telling = self._next_tells
+        if its_turn or (closed and not self._telling):
+            self._next_tells = closed
+            return True
+        return False
 
     def step(self, ms: int, count: int) -> None:
         if self._relays:
@@ -82,7 +96,7 @@ class Motor:
         if current:
             self._dry_ms, self._peak = 0, max(self._peak, current)
             self._watch.flag("motor", "", "the motor draws current again")
-        elif (lingers or card.core.outputs.driven & self._relays) and not self._open_ms:
+        elif (lingers or self._telling) and not self._open_ms:
             self._dry_ms += ms
             if self._dry_ms >= _DEAD_MS:
                 self._watch.flag("motor", _DEAD)

@@ -116,7 +116,8 @@ class Site(Watch):
             board.set_up()
         self.inputs = board.inputs()
         listens = self.listening and turn & 1
-        taken = board.convert(CHANNEL if listens else _TURNS[turn >> self.listening & 3])
+        channel = CHANNEL if listens else _TURNS[turn >> self.listening & 3]
+        taken = board.convert(MOTOR if self.motor.wants_reading(channel == MOTOR) else channel)
         self._misses = self._misses + 1 if taken < 0 and self.ready else 0
         if self._misses > _MOST_MISSES:
             raise OSError(5)
