@@ -13,6 +13,7 @@ import random
 import sys
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterator
 from functools import partial
 from multiprocessing import Pool
 from typing import Any
@@ -41,6 +42,7 @@ FORMATS = {
 LATE_MS = 10
 _INPUTS = sum(1 << gpio for gpio in pins.INPUTS.values())
 _TEST_MS = 30  # the input test, with the time that the inputs take to settle
+_PAGE_MS = 9000  # the longest from a page's first edge to its start
 _APART_MS = 700  # between one page and the next
 
 
@@ -383,16 +385,21 @@ class Soak:
 
     def _compare(self) -> None:
         """An edge that falls in the proof's input test is mistimed, and so a pulse or a tone at
-        the very limit may go either way. Such a stretch is counted, and not held against the card.
+        the very limit may go either way. The rest of that stretch is then counted, not judged.
         """
-        try:
-            self._compare_edges()
-        except Broken:
-            tests, edges = self.input_tests, self.line_edges
-            if not any(0 <= edge - test <= _TEST_MS for test in tests for edge in edges):
-                raise
-            self.tally["stretches that an input test upset"] += 1
-            self.rules.starts = self.tally["starts"]
+        tests, edges = self.input_tests, self.line_edges
+        upsets = [edge for test in tests for edge in edges if 0 <= edge - test <= _TEST_MS]
+        for relay, times in self.edges.items():
+            if len(times) % 2:
+                raise Broken(f"relay {relay} is still closed at {self.now} ms")
+        wrong = min(self._wrong_spans(), default=None)
+        extra_starts = self.tally["starts"] - self.rules.starts
+        if wrong and not any(-_TEST_MS <= wrong[0] - edge <= _PAGE_MS for edge in upsets):
+            raise Broken("relay {2} was wrong from {0} to {1} ms".format(*wrong))
+        if not wrong and abs(extra_starts) > len(upsets):
+            raise Broken(f"{self.rules.starts} starts were due by {self.now} ms: {self.tally}")
+        self.tally["stretches that an input test upset"] += bool(wrong or extra_starts)
+        self.rules.starts += extra_starts
         for relay, times in self.edges.items():
             times.clear()
             self.rules.closed[relay].clear()
@@ -400,24 +407,22 @@ class Soak:
         if self.false_faults or self.tally["crashes"]:
             raise Broken(f"a healthy card said {self.false_faults} by {self.now} ms: {self.tally}")
 
-    def _compare_edges(self) -> None:
+    def _wrong_spans(self) -> Iterator[tuple[int, int, int]]:
+        """From when, until when, and which relay."""
         for relay, spans in self.rules.closed.items():
             # With both lists of edges merged, the two disagree between each pair.
             edges = sorted(self.edges[relay] + [edge for span in spans for edge in span])
-            if len(edges) % 2:
-                raise Broken(f"relay {relay} is still closed at {self.now} ms")
             for start, end in zip(edges[::2], edges[1::2], strict=True):
                 first = max(0, bisect_left(self.stalls, (start,)) - 1)  # they are in order
                 near = self.stalls[first : bisect_left(self.stalls, (end,))]
                 stalled = sum(max(0, min(b, end) - max(a, start)) for a, b in near)
                 if end - start - stalled > LATE_MS:
-                    raise Broken(f"relay {relay} was wrong from {start} to {end} ms")
+                    yield start, end, relay
+                    break
                 kind = "in a flash write" if stalled else "otherwise"
                 self.worst[kind] = max(self.worst[kind], end - start)
                 self.tally["edges"] += 1
                 self.tally["late edges"] += end - start > LATE_MS
-        if self.tally["starts"] != self.rules.starts:
-            raise Broken(f"{self.rules.starts} starts were due by {self.now} ms: {self.tally}")
 
     def run(self, count: int) -> None:
         """The last half has no power cuts, so that a leak would show."""
