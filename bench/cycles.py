@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bench.armv6m import RUNTIME_CYCLES, Core
+from bench.armv6m import Core
 from sirencard.audio import HOP, RATE_HZ
 from sirencard.settings.codes import QC2_GROUPS
 from sirensim import synth
@@ -22,8 +22,7 @@ def main() -> None:
     }
     print("Load of the audio's viper code, with 12 tones, DTMF and CTCSS")
     print("Method: the armv6m .mpy on rp2040py's bare core, 2 s of each sound, at 125 MHz.")
-    print(f"Calls into MicroPython are assumed to take {RUNTIME_CYCLES} cycles. The bytecode")
-    print("between the functions is not counted here; bench.chip measures the whole firmware.")
+    print("The bytecode between them is not counted; bench.chip measures the whole firmware.")
     for name, sound in sounds.items():
         core = Core()
         detector = core.load("sirencard.audio.detector").Detector(TONES, 2000, 1862)

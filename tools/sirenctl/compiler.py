@@ -9,6 +9,7 @@ import mpy_cross
 
 from sirenctl.errors import Failure
 from sirenctl.shrink import shrink
+from sirenctl.thumb import assemble_viper
 from sirensim.sources import firmware_sources
 
 MPY_FORMAT = (6, 3)  # what every mpy-cross that the package allows writes
@@ -31,9 +32,8 @@ def compile_firmware() -> dict[str, bytes]:
     for name, source in firmware_sources().items():
         if "/" in name:
             if source not in compiled:
-                compiled[source] = compile_module(
-                    name, shrink(source.read_text("utf-8"), name).encode()
-                )
+                text = assemble_viper(shrink(source.read_text("utf-8"), name))
+                compiled[source] = compile_module(name, text.encode())
             files[name.removesuffix(".py") + ".mpy"] = compiled[source]
         else:
             files[name] = source.read_bytes()

@@ -38,11 +38,14 @@ _MOST_PEAKS = const(8)
 
 
 @micropython.viper
-def _spread(frames: ptr16, sine: ptr16, out: ptr32, strength: ptr32, newest: int, at: int) -> int:
-    """Leaves in `out` the power at each step from _STEPS under the pitch `at` to _STEPS over.
+def _spread(frames: ptr16, sine: ptr16, out: ptr32, strength: ptr32) -> int:
+    """Leaves in `out` the power at each step from _STEPS under a pitch to _STEPS over.
 
-    The frames get their weights back: scaling them alike would turn a beat into a waver.
+    `out` comes with that pitch, and the place of the newest frame. The frames get their
+    weights back: scaling them alike would turn a beat into a waver.
     """
+    at = out[0]
+    newest = out[1]
     most = 1
     age = 0
     while age < 8:
@@ -114,7 +117,7 @@ def _one_sided(power: ptr32, pitch: int, least: int) -> int:
 
 
 @micropython.viper
-def _next_peak(share: ptr32, k: int, own: int, least: int, most: int) -> int:
+def _next_peak(share: ptr32, own: int, least: int, most: int) -> int:
     """The highest peak between those shares that is over two bins from `own`, or 0."""
     best = 0
     k = 9
@@ -194,7 +197,8 @@ class CompanionFinder:
 
     def _near(self, pitch: int, noise: int) -> int:
         spectrum = self._spectrum
-        _spread(spectrum.frames, SINE, SCRATCH, spectrum.strength, spectrum.newest, pitch)
+        SCRATCH[0], SCRATCH[1] = pitch, spectrum.newest
+        _spread(spectrum.frames, SINE, SCRATCH, spectrum.strength)
         first = SCRATCH[_STEPS]
         other = _one_sided(SCRATCH, pitch, max(first // _WEAKEST, (_SNR + 2) * noise))
         self.ratio = first // SCRATCH[32]
@@ -204,7 +208,7 @@ class CompanionFinder:
         share = self._spectrum.share
         most = 1 << 29
         for _ in range(_MOST_PEAKS):
-            k = _next_peak(share, 0, own, least, most)
+            k = _next_peak(share, own, least, most)
             if not k:
                 break
             most = share[k]

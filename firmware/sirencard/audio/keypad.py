@@ -35,8 +35,14 @@ _LONG_AGO_MS = const(60_000)
 
 
 @micropython.viper
-def _levels(frames: ptr16, strength: ptr32, out: ptr32, bins: int, newest: int, count: int) -> int:
-    """Leaves that many levels in `out`, the newest first. Returns the last as a share, of 1024."""
+def _levels(frames: ptr16, strength: ptr32, out: ptr32, bins: int) -> int:
+    """Leaves `count` levels in `out`, the newest first. Returns the last as a share, of 1024.
+
+    `bins` comes as bins << 8 | count << 4 | newest.
+    """
+    newest = bins & 15
+    count = bins >> 4 & 15
+    bins >>= 8
     age = 0
     root = 0
     while age < count:
@@ -157,7 +163,8 @@ class Keypad:
 
     def _measure(self, bins: int, count: int) -> int:
         spectrum = self._spectrum
-        return _levels(spectrum.frames, spectrum.strength, SCRATCH, bins, spectrum.newest, count)
+        bins = bins << 8 | count << 4 | spectrum.newest
+        return _levels(spectrum.frames, spectrum.strength, SCRATCH, bins)
 
     def _hold(self) -> None:
         self._measure(self._bins, 1)

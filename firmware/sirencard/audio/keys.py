@@ -28,11 +28,15 @@ _TWIST = const(14)  # 11.5 dB: the 8 that are promised, and room for the estimat
 
 
 @micropython.viper
-def _recent(frames: ptr16, k: int, end: int, power: ptr32, strength: ptr32, newest: int) -> int:
+def _recent(frames: ptr16, power: ptr32, strength: ptr32, k: int) -> int:
     """Fills power[k:end] from the last three frames. Returns 0 if the sound is not so old.
 
-    The frame at a key's edge is mostly splatter, so here the frames get their weights back.
+    `k` comes as k << 16 | end << 8 | newest. The frame at a key's edge is mostly splatter, so
+    here the frames get their weights back.
     """
+    newest = k & 255
+    end = k >> 8 & 255
+    k >>= 16
     i = newest >> 1
     total = strength[i] + strength[i - 1 & 7] + strength[i - 2 & 7]
     age = 0
@@ -57,7 +61,7 @@ def _recent(frames: ptr16, k: int, end: int, power: ptr32, strength: ptr32, newe
 
 
 @micropython.viper
-def _pair(power: ptr32, k: int, sixteenths: int) -> int:
+def _pair(power: ptr32, sixteenths: int) -> int:
     """Looks for a line in each group that holds so much of them. Returns low << 8 | high, or 0.
 
     Leaves the weaker and the stronger line's power at the start of `power`.
@@ -92,7 +96,7 @@ def _pair(power: ptr32, k: int, sixteenths: int) -> int:
 
 
 @micropython.viper
-def _weigh(power: ptr32, k: int, bins: int, whistle: int) -> int:
+def _weigh(power: ptr32, bins: int, whistle: int) -> int:
     """What this look counts toward PROOF, if the line at bin `whistle` is left out.
 
     It goes by three ratios. The lead: the pair to the next strongest bin. The roughness: that
@@ -147,10 +151,11 @@ def _weigh(power: ptr32, k: int, bins: int, whistle: int) -> int:
 
 
 @micropython.viper
-def _swing(samples: ptr16, i: int) -> int:
+def _swing(samples: ptr16) -> int:
     """From the lowest to the highest of a frame's samples."""
     least = 4095
     most = 0
+    i = 0
     while i < 256:
         x = samples[i]
         if x < least:
@@ -191,27 +196,27 @@ class KeyFinder:
         """Call it each hop. Returns whether `key` is proved."""
         # Most sounds fail on one frame of the groups' own bins, which saves looking at the rest.
         promising = self._promising
-        self._promising = _pair(self._spectrum.power, 0, 7)
+        self._promising = _pair(self._spectrum.power, 7)
         if promising and self._find_pair():
             return self._look_closely(self._weight())
         self.evidence = 0
         return False
 
     def _find_pair(self) -> int:
-        spectrum = self._spectrum
-        self.bins = _recent(
-            spectrum.frames, _GROUPS_BIN, _GROUPS_END, SCRATCH, spectrum.strength, spectrum.newest
-        ) and _pair(SCRATCH, 0, 8)
+        self.bins = self._fill(_GROUPS_BIN, _GROUPS_END) and _pair(SCRATCH, 8)
         return self.bins
 
-    def _weight(self) -> int:
+    def _fill(self, first: int, end: int) -> int:
         spectrum = self._spectrum
-        frames, strength = spectrum.frames, spectrum.strength
-        _recent(frames, _FIRST_BIN, _GROUPS_BIN, SCRATCH, strength, spectrum.newest)
-        _recent(frames, _GROUPS_END, _END_BIN, SCRATCH, strength, spectrum.newest)
-        weight = _weigh(SCRATCH, 0, self.bins, 0)
+        packed = first << 16 | end << 8 | spectrum.newest
+        return _recent(spectrum.frames, SCRATCH, spectrum.strength, packed)
+
+    def _weight(self) -> int:
+        self._fill(_FIRST_BIN, _GROUPS_BIN)
+        self._fill(_GROUPS_END, _END_BIN)
+        weight = _weigh(SCRATCH, self.bins, 0)
         whistle = SCRATCH[2] if weight < PROOF else 0
-        without = _weigh(SCRATCH, 0, self.bins, whistle) if whistle else 0
+        without = _weigh(SCRATCH, self.bins, whistle) if whistle else 0
         if self._is_squashed() and self._name() >= 0 and not self._is_voice(0):
             self.clipped += 1
             return PROOF
@@ -229,7 +234,7 @@ class KeyFinder:
         if low + high < self._spectrum.inside >> 1 or max(low, high) >> 5 > min(low, high):
             return False
         # A sine that swings by s has a root of 4.9 s: see the scaling in spectrum.py.
-        return (square_root(low) + square_root(high)) * 4 > _swing(self._spectrum.samples, 0) * 22
+        return (square_root(low) + square_root(high)) * 4 > _swing(self._spectrum.samples) * 22
 
     def _is_voice(self, third_bin: int) -> bool:
         """Whether the pair, and any line in that bin, are harmonics of one pitch."""

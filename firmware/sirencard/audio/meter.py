@@ -30,8 +30,8 @@ _SHOWN = const(4)
 
 
 @micropython.viper
-def _survey(ring: ptr16, x: int, i: int, kept: ptr32) -> int:
-    """Takes in a hop. Returns an index into _HEALTHS. `x` is here only to be in a register."""
+def _survey(ring: ptr16, i: int, kept: ptr32) -> int:
+    """Takes in a hop. Returns an index into _HEALTHS."""
     end = i + 128
     total = 0
     squares = 0
@@ -83,7 +83,7 @@ class Meter:
         return self._kept[_VARIANCE]
 
     def hear(self, ring: "array[int]", start: int) -> None:
-        self.health = _HEALTHS[_survey(ring, 0, start, self._kept)]
+        self.health = _HEALTHS[_survey(ring, start, self._kept)]
 
     def show_clipping(self) -> None:
         """For a decoder that has found the sound clipped before it reached the card."""

@@ -33,6 +33,8 @@ FOUND = const(-3)  # a sync word, out of step with any words before
 SYNC = const(0xF9A42)
 
 _ZERO = const(1 << 24)
+_IS_SYNC = const(256)
+_PACE = const(512)
 _SYNC_OLDER = const(0x7CD2)
 _SYNC_NEWER = const(0x15D8)
 _NOISIEST = const(1900)  # in _NOISE, of a sync word that is believed
@@ -122,12 +124,14 @@ def _begin(model: ptr32, levels: ptr16, end: int, sign: int) -> int:
 
 
 @micropython.viper
-def _equalise(model: ptr32, k: int, levels: ptr16, end: int, pace: int, bits: ptr32) -> int:
+def _equalise(model: ptr32, levels: ptr16, bits: ptr32, end: int) -> int:
     """Leaves the last 32 bits in `bits`, where a clean one is 64 or -64. Returns the noise.
 
-    `k` says that they are the sync word. The model learns at `pace` 64ths of each error.
+    `end` has added to it _IS_SYNC if they are the sync word, and _PACE for each 64th of an
+    error that the model is to learn.
     """
-    is_sync = k
+    is_sync = end & _IS_SYNC
+    pace = end >> 9
     noise = 0
     model[_TERMS] = _ZERO + 256
     if is_sync:
@@ -180,7 +184,7 @@ def _equalise(model: ptr32, k: int, levels: ptr16, end: int, pace: int, bits: pt
 
 
 @micropython.viper
-def _correct(syndromes: ptr16, j: int, bits: ptr32, margin: int) -> int:
+def _correct(syndromes: ptr16, bits: ptr32, margin: int) -> int:
     """The word's 21 bits, or UNSURE. It tries any two wrong bits, with a third that is weak.
 
     After the 32 bits, `bits` has room for their strengths at 32 and their order at 72.
@@ -294,8 +298,8 @@ class PocsagModem:
             word = UNSURE
             if found & 4:
                 search[_LEFT] = 32
-                _equalise(self._model, 0, levels, search[_AT], 1, SCRATCH)
-                word = _correct(_SYNDROMES, 0, SCRATCH, max(12 - (self._model[_NOISE] >> 6), 0))
+                _equalise(self._model, levels, SCRATCH, (search[_AT] & 127) + _PACE)
+                word = _correct(_SYNDROMES, SCRATCH, max(12 - (self._model[_NOISE] >> 6), 0))
                 self._hunting = int(word == UNSURE)
             if word == UNSURE and found & 1 and self._learn(found & 2):
                 search[_LEFT], self._hunting = 32, 0
@@ -307,12 +311,13 @@ class PocsagModem:
         """Whether the last 32 bits are the sync word. If so, they give the model."""
         model, levels, end = self._trial, self._slicer.levels, self._search[_AT]
         _begin(model, levels, end, sign)
-        plain = _equalise(model, 1, levels, end, 0, SCRATCH)
+        sync_end = (end & 127) + _IS_SYNC
+        plain = _equalise(model, levels, SCRATCH, sync_end)
         for pace in range(10, 0, -2):
-            noise = _equalise(model, 1, levels, end, pace, SCRATCH)
+            noise = _equalise(model, levels, SCRATCH, sync_end + pace * _PACE)
         if plain * 3 < noise * 4:  # tails that explain so little are only noise
             _begin(model, levels, end, sign)
-            noise = _equalise(model, 1, levels, end, 0, SCRATCH)
+            noise = _equalise(model, levels, SCRATCH, sync_end)
         if noise > _NOISIEST:
             return False
         self._model, self._trial = model, self._model

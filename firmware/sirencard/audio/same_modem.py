@@ -81,8 +81,8 @@ def _take(samples: ptr16, i: int, ring: ptr16) -> int:
 
 
 @micropython.viper
-def _demodulate(taps: ptr16, k: int, samples: ptr16, state: ptr32, weights: ptr32) -> int:
-    """Returns how many bits ended in this hop. `k` is an argument only to be in a register."""
+def _demodulate(taps: ptr16, samples: ptr16, state: ptr32, weights: ptr32) -> int:
+    """Returns how many bits ended in this hop."""
     count = 0
     at = state[_AT]
     while at < 128 << 16:
@@ -165,8 +165,13 @@ def _demodulate(taps: ptr16, k: int, samples: ptr16, state: ptr32, weights: ptr3
 
 
 @micropython.viper
-def _collect(state: ptr32, weights: ptr32, count: int, tallies: ptr16, burst: int) -> int:
-    """Looks for ZCZC-, which needs no preamble, and tallies what follows it."""
+def _collect(state: ptr32, weights: ptr32, tallies: ptr16, count: int) -> int:
+    """Looks for ZCZC-, which needs no preamble, and tallies what follows it.
+
+    `count` comes as count << 2 | burst.
+    """
+    burst = count & 3
+    count >>= 2
     news = 0
     i = 0
     while i < count:
@@ -268,7 +273,8 @@ def _alike(tallies: ptr16, bits: int, one: int, other: int) -> int:
 
 
 @micropython.viper
-def _clear(tallies: ptr16, i: int) -> int:
+def _clear(tallies: ptr16) -> int:
+    i = 0
     while i < 7 * LONGEST:
         tallies[i] = _NO_WEIGHTS
         i += 1
@@ -285,15 +291,15 @@ class SameModem:
     def hear(self, ring: "array[int]", start: int, burst: int = 0) -> int:
         """Takes a hop of burst 0, 1 or 2. Returns BEGAN or ENDED if it has, and otherwise 0."""
         _take(self._samples, start, ring)
-        count = _demodulate(_TAPS, 0, self._samples, self._state, SCRATCH)
-        return _collect(self._state, SCRATCH, count, self._tallies, burst)
+        count = _demodulate(_TAPS, self._samples, self._state, SCRATCH)
+        return _collect(self._state, SCRATCH, self._tallies, count << 2 | burst)
 
     def cut(self) -> None:
         """Ends any burst."""
         self._state[_END] = 0
 
     def clear(self) -> None:
-        _clear(self._tallies, 0)
+        _clear(self._tallies)
 
     def read(self, alone: bool) -> "tuple[bytearray, bytearray]":
         """The likeliest characters after ZCZC-, and for each the bits that are in doubt.

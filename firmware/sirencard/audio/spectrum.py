@@ -103,14 +103,13 @@ def _window(samples: ptr16, sine: ptr16, work: ptr32) -> int:
 
 
 @micropython.viper
-def _transform(work: ptr32, i: int, end: int, sine: ptr16) -> int:
-    """Stages `i` up to `end`, of the seven in an FFT of 128 complex numbers.
+def _transform(work: ptr32, stage: int, end: int, sine: ptr16) -> int:
+    """From `stage` up to `end`, of the seven in an FFT of 128 complex numbers.
 
-    Each stage halves them, so that none outgrows 2**16.5. Viper keeps the first two
-    arguments in registers, which is why `i` goes on to serve as the index.
+    Each stage halves them, so that none outgrows 2**16.5.
     """
-    half = 2 << i
-    stride = 128 >> i
+    half = 2 << stage
+    stride = 128 >> stage
     while half < 2 << end:
         first = 0
         angle = 0
@@ -139,10 +138,11 @@ def _transform(work: ptr32, i: int, end: int, sine: ptr16) -> int:
 
 
 @micropython.viper
-def _unfold(work: ptr32, i: int, power: ptr32, sine: ptr16, low: int, end: int) -> int:
+def _unfold(work: ptr32, power: ptr32, sine: ptr16, band: int) -> int:
     """Turns that FFT into the spectrum of the real samples, in place, and notes its powers.
 
-    Returns the power in the band, and leaves in work[0] that of what lies under it.
+    Returns the power in the band, which comes as low << 8 | end, and leaves in work[0] that of
+    what lies under it.
     """
     k = 2  # the bias is in bins 0 and 1
     while k <= 64:
@@ -163,6 +163,8 @@ def _unfold(work: ptr32, i: int, power: ptr32, sine: ptr16, low: int, end: int) 
         k += 1
     total = 0
     i = 2
+    low = band >> 8
+    end = band & 255
     while i < end:
         if i == low:
             work[0] = total
@@ -186,11 +188,11 @@ def _total(values: ptr32, first: int, end: int) -> int:
 
 
 @micropython.viper
-def _store(frames: ptr16, x: int, i: int, work: ptr32, share: ptr32, end: int) -> int:
-    """Writes the new frame, times the gain `x`, over the oldest, which is at `i` in each bin."""
-    gain = x
+def _store(frames: ptr16, work: ptr32, share: ptr32, end: int) -> int:
+    """Writes the new frame over the oldest. `work` begins with a gain, and that frame's place."""
+    gain = work[0]
+    i = work[1] + 32
     k = 2
-    i += 32
     while k < end:
         x = frames[i] - _ZERO
         change = x * x
@@ -228,17 +230,19 @@ def _noise(share: ptr32, i: int, low: int, end: int) -> int:
 
 
 @micropython.viper
-def _scan(frames: ptr16, sine: ptr16, out: ptr32, pitch: int, k: int) -> int:
+def _scan(frames: ptr16, sine: ptr16, out: ptr32, pitch: int) -> int:
     """The best pitch within `reach` steps, for bin k of the last `span` frames.
 
     Leaves in `out` the power that adds up at that pitch, and all the power that there is.
-    `k` comes as k << 16 | reach << 8 | span << 4 | newest: with more arguments, MicroPython
-    would take the caller's frame from the heap.
+    `out` comes with k << 16 | reach << 8 | span << 4 | newest.
     """
+    k = out[0]
     newest = k & 15
     span = k >> 4 & 15
     reach = k >> 8 & 255
-    step = 128 if span == FRAMES else 384  # a quarter of the filter's width, or so
+    step = 384  # a quarter of the filter's width, or so
+    if span == FRAMES:
+        step = 128
     base = k >> 16 << 4
     best = 0
     tried = 0
@@ -280,7 +284,7 @@ def _scan(frames: ptr16, sine: ptr16, out: ptr32, pitch: int, k: int) -> int:
 
 
 @micropython.viper
-def _strongest(share: ptr32, k: int, sums: ptr32, low: int, end: int) -> int:
+def _strongest(share: ptr32, sums: ptr32, low: int, end: int) -> int:
     """The bin that stands highest over twice the mean of the sixteen around it."""
     over = 0
     k = low
@@ -351,11 +355,12 @@ class Spectrum:
         _transform(work, first_stage, end_stage, SINE)
 
     def finish(self, work: "array[int]") -> None:
-        self.inside = _unfold(work, 0, self.power, SINE, self.low, self.end)
+        self.inside = _unfold(work, self.power, SINE, self.low << 8 | self.end)
         self.newest = self.newest + 2 & 14
         gain = self.strength[self.newest >> 1] = square_root(self.inside + (work[0] >> 4)) + 1
-        gain = (1 << 26) // gain if self.inside > self.floor else 0
-        _store(self.frames, gain, self.newest, work, self.share, self.end)
+        work[0] = (1 << 26) // gain if self.inside > self.floor else 0
+        work[1] = self.newest
+        _store(self.frames, work, self.share, self.end)
 
     def share_under(self) -> int:
         """The share of all that lies under the band."""
@@ -363,15 +368,15 @@ class Spectrum:
 
     def strongest(self) -> int:
         """The bin most likely to hold a tone, or 0."""
-        return _strongest(self.share, 0, SCRATCH, self.low, self.end)
+        return _strongest(self.share, SCRATCH, self.low, self.end)
 
     def measure(self, k: int, span: int, pitch: int, reach: int) -> int:
         """The pitch of bin k over `span` frames, sought `reach` steps each way from `pitch`.
 
         A step is a sixteenth of a bin for all the frames, and three times that for fewer.
         """
-        k = k << 16 | reach << 8 | span << 4 | self.newest
-        pitch = _scan(self.frames, SINE, SCRATCH, pitch, k)
+        SCRATCH[0] = k << 16 | reach << 8 | span << 4 | self.newest
+        pitch = _scan(self.frames, SINE, SCRATCH, pitch)
         self.steady = SCRATCH[0]
         self.whole = SCRATCH[1]
         return pitch

@@ -38,11 +38,13 @@ _FILTER = array(
 
 
 @micropython.viper
-def _decimate(samples: ptr16, tap: int, taps: ptr32, out: ptr16, at: int, gain: int) -> int:
+def _decimate(samples: ptr16, taps: ptr32, out: ptr16, at: int) -> int:
     """Makes 16 samples of the newest hop, `gain` bits louder. Returns the largest, before that.
 
-    `tap` is an argument only to be in a register.
+    `at` comes as at << 4 | gain.
     """
+    gain = at & 15
+    at >>= 4
     first = 136 - _TAPS
     largest = 0
     while first <= 256 - _TAPS:
@@ -102,7 +104,8 @@ class Subtone:
     def hear(self) -> bool:
         """Takes the hop that `audio` has just heard. True when there is a new frame to ask of."""
         audio = self._audio
-        if _decimate(audio.samples, 0, _FILTER, self._hop, self._filled, self._gain) > _GAIN_ROOM:
+        at = self._filled << 4 | self._gain
+        if _decimate(audio.samples, _FILTER, self._hop, at) > _GAIN_ROOM:
             self._gain = 0
             self._calm_in = _CALM_FRAMES
         if audio.inside > self._loudest:
