@@ -14,6 +14,7 @@ from typing import Any
 from rp2040py.rp2040 import RP2040
 
 from sirenctl.compiler import compile_firmware
+from sirenctl.mpy import read_number, read_tables
 from sirensim.loader import bare_interpreter, micropython_module
 from sirensim.sources import firmware_sources
 
@@ -25,48 +26,22 @@ _KEPT = {register: 0x1111111 * register for register in range(4, 12)}  # for the
 Viper = Callable[..., int]
 
 
-def _uint(file: io.BytesIO) -> int:
-    value = 0
-    while True:
-        byte = file.read(1)[0]
-        value = value << 7 | byte & 127
-        if byte < 128:
-            return value
-
-
-def _skip_constant(file: io.BytesIO) -> None:
-    kind = file.read(1)[0]
-    if kind == 10:  # a tuple
-        for _ in range(_uint(file)):
-            _skip_constant(file)
-    elif kind > 4:  # text and bytes end in a zero; numbers do not
-        file.read(_uint(file) + (kind < 7))
-
-
 def _functions(file: io.BytesIO) -> list[bytes]:
-    header = _uint(file)
+    header = read_number(file)
     kind, code = header & 3, file.read(header >> 3)
     if kind not in (_BYTECODE, _ASSEMBLY):
         raise ValueError("only the inline assembler's functions can run here")
     found = [code] if kind == _ASSEMBLY else []
     for _ in range(3 * len(found)):  # its flags, its count of arguments, and its types
-        _uint(file)
-    for _ in range(_uint(file) if header & 4 else 0):
+        read_number(file)
+    for _ in range(read_number(file) if header & 4 else 0):
         found += _functions(file)
     return found
 
 
 def viper_code(mpy: bytes) -> list[bytes]:
-    """Each viper function's machine code, in the order of the source (py/persistentcode.c)."""
-    file = io.BytesIO(mpy[4:])
-    names, constants = _uint(file), _uint(file)
-    for _ in range(names):
-        length = _uint(file)
-        if not length & 1:
-            file.read((length >> 1) + 1)
-    for _ in range(constants):
-        _skip_constant(file)
-    return _functions(file)
+    """Each viper function's machine code, in the order of the source."""
+    return _functions(io.BytesIO(mpy[read_tables(mpy).code_at :]))
 
 
 @functools.cache

@@ -8,13 +8,13 @@ import hashlib
 import json
 from pathlib import Path
 
-from sirenctl import compiler, packer, shrink, thumb
+from sirenctl import compiler, constants, mpy, packer, shrink, thumb
 from sirensim.sources import firmware_sources
 from tests.delivery.package_list import MIP_PACK
 
 
 def digest():
-    tools = {tool.__name__: Path(tool.__file__) for tool in (compiler, packer, shrink)}
+    tools = {tool.__name__: Path(tool.__file__) for tool in (compiler, constants, mpy, packer, shrink)}
     tools |= {path.name: path for path in Path(thumb.__file__).parent.glob("*.py")}
     texts = {name: path.read_text("utf-8") for name, path in (firmware_sources() | tools).items()}
     return hashlib.sha256(json.dumps(texts, sort_keys=True).encode()).digest()

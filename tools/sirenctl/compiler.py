@@ -1,5 +1,6 @@
 """Compiles the firmware into .mpy files. packer.py makes one file of most of them."""
 
+import re
 import subprocess
 import tempfile
 from importlib.metadata import version
@@ -8,6 +9,7 @@ from pathlib import Path
 import mpy_cross
 
 from sirenctl.errors import Failure
+from sirenctl.mpy import with_texts_as_names
 from sirenctl.shrink import shrink
 from sirenctl.thumb import assemble_viper
 from sirensim.sources import firmware_sources
@@ -17,6 +19,11 @@ MPY_FORMAT = (6, 3)  # what every mpy-cross that the package allows writes
 _NO_LINE_NUMBERS = tuple(
     f"sirencard/{room}/"
     for room in ("audio", "console", "monitor", "oscillator", "otp", "settings")
+)
+# Code that stays loaded for as long as the settings need it.
+_STAYS = re.compile(
+    r"sirencard/((core|hardware|siren|oscillator)/|audio/(?!.*listener|pairing)"
+    r"|(parts|service|supervisor|paging/near_misses|storage/(answered|eventlog|sealed|store))\.py)"
 )
 _MISCOMPILERS = ("1.26.", "1.27.")
 
@@ -33,7 +40,8 @@ def compile_firmware() -> dict[str, bytes]:
         if "/" in name:
             if source not in compiled:
                 text = assemble_viper(shrink(source.read_text("utf-8"), name))
-                compiled[source] = compile_module(name, text.encode())
+                mpy = compile_module(name, text.encode())
+                compiled[source] = with_texts_as_names(mpy) if _STAYS.match(name) else mpy
             files[name.removesuffix(".py") + ".mpy"] = compiled[source]
         else:
             files[name] = source.read_bytes()

@@ -14,6 +14,7 @@ import re
 import string
 from collections.abc import Iterator
 
+from sirenctl.constants import Edit, inline_constants
 from sirensim.sources import firmware_sources
 
 _PRIVATE = re.compile(r"\b_[A-Za-z]\w*")
@@ -27,13 +28,11 @@ _PASSING = re.compile(
 
 def shrink(source: str, path: str = "") -> str:
     """Names are changed only if the package has them, and alike in all of its modules."""
+    source = _edited(source, inline_constants(ast.parse(source)))
     tree = ast.parse(source)
     texts = _short_texts(tree) if _PASSING.search(path) else ()
     edits = [*_arguments(tree), *(edit for edit in texts if edit[3] not in _lasting_texts())]
-    rows = [line.encode() for line in source.split("\n")]
-    for number, start, end, text in sorted(edits, reverse=True):
-        rows[number - 1] = rows[number - 1][:start] + text.encode() + rows[number - 1][end:]
-    lines = [row.decode() for row in rows]
+    lines = _edited(source, edits).split("\n")
     for node in tree.body:
         if _is_for_typing(node):
             for number in range(node.lineno, (node.end_lineno or 0) + 1):
@@ -44,8 +43,15 @@ def shrink(source: str, path: str = "") -> str:
     return _PRIVATE.sub(lambda found: short.get(found[0], found[0]), "\n".join(lines))
 
 
-def _arguments(tree: ast.Module) -> Iterator[tuple[int, int, int, str]]:
-    """New names for those of each private function, as a line, two columns and a text."""
+def _edited(source: str, edits: list[Edit]) -> str:
+    rows = [line.encode() for line in source.split("\n")]
+    for number, start, end, text in sorted(edits, reverse=True):
+        rows[number - 1] = rows[number - 1][:start] + text.encode() + rows[number - 1][end:]
+    return b"\n".join(rows).decode()
+
+
+def _arguments(tree: ast.Module) -> Iterator[Edit]:
+    """New names for those of each private function."""
     keywords = {node.arg for node in ast.walk(tree) if isinstance(node, ast.keyword)}
     for function in ast.walk(tree):
         if isinstance(function, ast.FunctionDef) and _PRIVATE.match(function.name):
@@ -61,7 +67,7 @@ def _arguments(tree: ast.Module) -> Iterator[tuple[int, int, int, str]]:
                         yield node.lineno, node.col_offset, end, f"__{old.index(name)}"
 
 
-def _short_texts(tree: ast.AST) -> Iterator[tuple[int, int, int, str]]:
+def _short_texts(tree: ast.AST) -> Iterator[Edit]:
     """The compiler makes a name of any short text, unless that is in a constant tuple."""
     for field, value in ast.iter_fields(tree):
         for node in value if isinstance(value, list) else [value]:
