@@ -14,7 +14,7 @@ from typing import Any
 from rp2040py.rp2040 import RP2040
 
 from sirenctl.compiler import compile_firmware
-from sirenctl.mpy import read_number, read_tables
+from sirenctl.mpy import Mpy, read_number
 from sirensim.loader import bare_interpreter, micropython_module
 from sirensim.sources import firmware_sources
 
@@ -41,7 +41,7 @@ def _functions(file: io.BytesIO) -> list[bytes]:
 
 def viper_code(mpy: bytes) -> list[bytes]:
     """Each viper function's machine code, in the order of the source."""
-    return _functions(io.BytesIO(mpy[read_tables(mpy).code_at :]))
+    return _functions(io.BytesIO(Mpy.read(mpy).code))
 
 
 @functools.cache

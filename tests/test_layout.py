@@ -23,7 +23,7 @@ HARDWARE = {
 }
 MAY_DO_IO = {
     "boot", "mip_boot", "supervisor", "standby", "service", "outputs", "bus", "sampler", "store",
-    "eventlog", "terminal", "report", "heap", "chip", "usb", "turn",
+    "eventlog", "terminal", "context", "records", "memory", "heap", "chip", "usb", "turn",
     "card", "parts", "kept", "dispatch", "moved", "pack", "loading",
     "revision", "second_look", "proof", "modulator",
     "notes", "parking",
@@ -55,7 +55,7 @@ def test_the_firmware_needs_only_micropython_and_its_logic_does_no_io():
 PACKAGE = ROOT / "firmware" / "sirencard"
 # From the bottom. A room may import from itself and from earlier rows, but not from its own row.
 FLOORS = [
-    {"", "moved", "_old_name"},
+    {"", "moved", "_old_name", "pack"},
     {"hardware"},
     {"settings"},
     {"storage"},

@@ -47,8 +47,10 @@ MODULES = {
 # Each name that has changed, or has left a module that is still there.
 NAMES = {
     "audio.ear.Ear": "audio.detector.Detector",
+    "console.commands.COMMANDS": "console.help.COMMANDS",
     "console.configure.adopt": "console.adopt.adopt",
     "console.report.clock": "console.clock.clock",
+    "console.report.status": "console.status.status",
     "console.watch.listen": "console.listen.listen",
     "heap.fill_crumbs": "hardware.heap.fill_gaps",
     "hearing.Hearing": "audio.pager.Pager",

@@ -21,6 +21,14 @@ _MOUNT = "/.sc"  # short, since the card keeps each module's path
 _FOLDER = (0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 _FILE = (0x8000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
+_index = b""
+
+
+def forget() -> None:
+    """Frees the index until the next import."""
+    global _index
+    _index = b""
+
 
 def key(path: str) -> bytes:
     packed: bytes = crc32(path.encode()).to_bytes(4, "big")
@@ -30,14 +38,22 @@ def key(path: str) -> bytes:
 class _Pack:
     def __init__(self, path: str) -> None:
         self._path = path
-        with open(path, "rb") as file:
-            self._index: bytes = file.read(min(int.from_bytes(file.read(4), "big"), 4096))
+        forget()
+        self._read_index()
+
+    def _read_index(self) -> bytes:
+        global _index
+        if not _index:
+            with open(self._path, "rb") as file:
+                _index = file.read(min(int.from_bytes(file.read(4), "big"), 4096))
+        return _index
 
     def _offset(self, path: str) -> int:
-        at = self._index.find(key(path))
+        index = self._read_index()
+        at = index.find(key(path))
         if at % 8:
             raise OSError(2)
-        return int.from_bytes(self._index[at + 4 : at + 8], "big")
+        return int.from_bytes(index[at + 4 : at + 8], "big")
 
     def stat(self, path: str) -> tuple[int, ...]:
         return _FILE if self._offset(path) else _FOLDER

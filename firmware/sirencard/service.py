@@ -152,6 +152,8 @@ class Service(Card):
                 except Exception as error:
                     guard.fail(error)
                 yield
+        if not self.running:
+            unload_passing()
 
     def _advance_log(self) -> None:
         ms, self._unlogged_ms = self._unlogged_ms, 0

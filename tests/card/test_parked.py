@@ -88,7 +88,7 @@ def test_a_status_that_finds_no_memory_does_not_turn_the_audio_off(card, monkeyp
     card.run(3)
     ok(card, "get slot")
     too_big = compile("raise MemoryError", "report.py", "exec")
-    monkeypatch.setitem(loader.compiled, "sirencard/console/report.py", too_big)
+    monkeypatch.setitem(loader.compiled, "sirencard/console/status.py", too_big)
     audio = card.service.guard("audio").part
     assert "out of memory" in refused(card, "status")
     assert card.service.guard("audio").part is audio

@@ -14,7 +14,9 @@ from tests.delivery.package_list import MIP_PACK
 
 
 def digest():
-    tools = {tool.__name__: Path(tool.__file__) for tool in (compiler, constants, mpy, packer, shrink)}
+    tools = {
+        tool.__name__: Path(tool.__file__) for tool in (compiler, constants, mpy, packer, shrink)
+    }
     tools |= {path.name: path for path in Path(thumb.__file__).parent.glob("*.py")}
     texts = {name: path.read_text("utf-8") for name, path in (firmware_sources() | tools).items()}
     return hashlib.sha256(json.dumps(texts, sort_keys=True).encode()).digest()

@@ -9,7 +9,7 @@ from pathlib import Path
 import mpy_cross
 
 from sirenctl.errors import Failure
-from sirenctl.mpy import with_texts_as_names
+from sirenctl.mpy import Mpy
 from sirenctl.shrink import shrink
 from sirenctl.thumb import assemble_viper
 from sirensim.sources import firmware_sources
@@ -22,8 +22,9 @@ _NO_LINE_NUMBERS = tuple(
 )
 # Code that stays loaded for as long as the settings need it.
 _STAYS = re.compile(
-    r"sirencard/((core|hardware|siren|oscillator)/|audio/(?!.*listener|pairing)"
-    r"|(parts|service|supervisor|paging/near_misses|storage/(answered|eventlog|sealed|store))\.py)"
+    r"sirencard/((core|hardware|siren|oscillator)/|audio/(?!.*listener|pairing|tone_pages|trust)"
+    r"|(parts|service|supervisor|console/part|monitor/sensing|paging/near_misses"
+    r"|settings/(__init__|formats|pages|values)|storage/(answered|eventlog|sealed))\.py)"
 )
 _MISCOMPILERS = ("1.26.", "1.27.")
 
@@ -40,8 +41,10 @@ def compile_firmware() -> dict[str, bytes]:
         if "/" in name:
             if source not in compiled:
                 text = assemble_viper(shrink(source.read_text("utf-8"), name))
-                mpy = compile_module(name, text.encode())
-                compiled[source] = with_texts_as_names(mpy) if _STAYS.match(name) else mpy
+                mpy = Mpy.read(compile_module(name, text.encode()))
+                if _STAYS.match(name):
+                    mpy.make_texts_names()
+                compiled[source] = bytes(mpy)
             files[name.removesuffix(".py") + ".mpy"] = compiled[source]
         else:
             files[name] = source.read_bytes()

@@ -32,9 +32,8 @@ def _defined_in(module: str) -> dict[str, int | str]:
     for node in tree.body:
         numbers = {name: value for name, value in found.items() if isinstance(value, int)}
         match node:
-            case (
-                ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"), [value]))
-                | ast.Assign([ast.Name(name)], value)
+            case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"), [value])) | ast.Assign(
+                [ast.Name(name)], value
             ) if name.isupper() and stores[name] == 1:
                 match fold(value, numbers):
                     case ast.Constant(int(number)) if abs(number) < 1 << 30:

@@ -1,10 +1,10 @@
 """Reads and amends the tables at the head of an .mpy file (py/persistentcode.c)."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
-_HEADER_BYTES = 4
+_NONE = b"\x01"
 _TEXT, _BYTES, _TUPLE = 5, 6, 10  # kinds of constant; those before _TEXT have no content
 _LONGEST_NAME = 255
 
@@ -22,51 +22,59 @@ def _number(value: int, more: int = 0) -> bytes:
     return (_number(value >> 7, 128) if value > 127 else b"") + bytes([value & 127 | more])
 
 
-def _texts_of_constant(file: io.BytesIO) -> Iterator[bytes]:
+def _skip_name(file: io.BytesIO) -> None:
+    length = read_number(file)
+    if not length & 1:  # or it is the number of one that every MicroPython has
+        file.read((length >> 1) + 1)
+
+
+def _texts_of_constant(file: io.BytesIO) -> list[bytes]:
     kind = file.read(1)[0]
     if kind == _TUPLE:
-        for _ in range(read_number(file)):
-            yield from _texts_of_constant(file)
-    elif kind >= _TEXT:
-        content = file.read(read_number(file))
-        file.read(kind <= _BYTES)  # a zero
-        if kind == _TEXT:
-            yield content
+        return [text for _ in range(read_number(file)) for text in _texts_of_constant(file)]
+    content = file.read(read_number(file)) if kind >= _TEXT else b""
+    if kind in (_TEXT, _BYTES):
+        file.read(1)  # a zero
+    return [content] if kind == _TEXT else []
 
 
 @dataclass
-class Tables:
-    """`names` leaves out those that every MicroPython has. The last two are offsets."""
+class Mpy:
+    """A file in pieces. Each name and constant is as the file has it."""
 
+    header: bytes
     names: list[bytes]
-    texts: list[bytes]
-    constants_at: int
-    code_at: int
+    constants: list[bytes]
+    code: bytes
 
+    @classmethod
+    def read(cls, content: bytes) -> "Mpy":
+        file = io.BytesIO(content)
 
-def read_tables(mpy: bytes) -> Tables:
-    file = io.BytesIO(mpy)
-    file.seek(_HEADER_BYTES)
-    name_count, constant_count = read_number(file), read_number(file)
-    names = []
-    for _ in range(name_count):
-        length = read_number(file)
-        if not length & 1:
-            names.append(file.read((length >> 1) + 1)[:-1])
-    constants_at = file.tell()
-    texts = [text for _ in range(constant_count) for text in _texts_of_constant(file)]
-    return Tables(names, texts, constants_at, file.tell())
+        def taken_by(read: Callable[[io.BytesIO], object]) -> bytes:
+            start = file.tell()
+            read(file)
+            return content[start : file.tell()]
 
+        header, name_count, count = file.read(4), read_number(file), read_number(file)
+        names = [taken_by(_skip_name) for _ in range(name_count)]
+        return cls(header, names, [taken_by(_texts_of_constant) for _ in range(count)], file.read())
 
-def with_texts_as_names(mpy: bytes) -> bytes:
-    """MicroPython packs names end to end, and makes no object for a text that is a name already.
+    def __bytes__(self) -> bytes:
+        """A module with no constants is given one. MicroPython would point its table of them at
+        whatever lies next in the heap, which could then never be freed (py/bc.h).
+        """
+        constants = self.constants or [_NONE]
+        counts = _number(len(self.names)) + _number(len(constants))
+        return b"".join([self.header, counts, *self.names, *constants, self.code])
 
-    That saves about 20 bytes for each. But a name is never freed, so this is for code that stays.
-    """
-    tables = read_tables(mpy)
-    texts = dict.fromkeys(text for text in tables.texts if text not in tables.names)
-    added = [_number(len(text) << 1) + text + b"\0" for text in texts if len(text) <= _LONGEST_NAME]
-    counts = io.BytesIO(mpy[_HEADER_BYTES:])
-    head = mpy[:_HEADER_BYTES] + _number(read_number(counts) + len(added))
-    head += mpy[_HEADER_BYTES + counts.tell() : tables.constants_at]
-    return head + b"".join(added) + mpy[tables.constants_at :]
+    def make_texts_names(self) -> None:
+        """MicroPython packs names end to end, and makes no object for a text that is a name.
+
+        That saves about 20 bytes each. But a name is never freed, so this is for code that stays.
+        """
+        for constant in self.constants:
+            for text in _texts_of_constant(io.BytesIO(constant)):
+                name = _number(len(text) << 1) + text + b"\0"
+                if len(text) <= _LONGEST_NAME and name not in self.names:
+                    self.names.append(name)

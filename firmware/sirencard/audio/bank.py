@@ -25,7 +25,13 @@ if TYPE_CHECKING:
 DECODERS = (
     ("ctcss", "CtcssDecoder", "the CTCSS decoder", "", "spectrum subtone"),
     ("dcs", "DcsDecoder", "the DCS decoder", "", "slicer dcs_modem"),
-    ("tones", "ToneDecoder", "the tone decoder", AUDIO, "spectrum companion finder wanted"),
+    (
+        "tones",
+        "ToneDecoder",
+        "the tone decoder",
+        AUDIO,
+        "spectrum companion finder wanted tone_pages",
+    ),
     ("dtmf", "DtmfDecoder", "the DTMF decoder", DTMF, "spectrum keys rhythm keypad"),
     ("same", "SameDecoder", "the SAME decoder", SAME, "same_modem same_header"),
     ("pocsag", "PocsagDecoder", "the POCSAG decoder", POCSAG, "slicer pocsag_modem"),

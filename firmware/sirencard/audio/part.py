@@ -1,8 +1,10 @@
 """The audio as a part: it keeps the ring of samples, and has a hop or two heard in each step."""
 
-from sirencard.audio import HOP, RATE_HZ, trust
+from sirencard.audio import HOP, RATE_HZ
+from sirencard.audio.trust import check
 
-trust.check()  # before any other viper code is so much as loaded
+check()  # before any other viper code is so much as loaded
+del check
 
 from sirencard.audio.bank import code as code  # noqa: E402
 from sirencard.audio.decoder import SOUNDING  # noqa: E402

@@ -2,16 +2,13 @@
 
 from micropython import const
 
-from sirencard.audio import HOP_MS, MAX_TONES
+from sirencard.audio import HOP_MS
 from sirencard.audio.decoder import BUSY, IDLE, SOUNDING, Decoder
 from sirencard.audio.finder import Finder
-from sirencard.audio.wanted import WantedTones
+from sirencard.audio.wanted import LINES, SPARES, WantedTones
 from sirencard.hardware.lines import NEVER_MS
-from sirencard.paging.matcher import Matcher, Wanted
+from sirencard.paging.matcher import Matcher
 from sirencard.paging.tracker import Tracker
-from sirencard.settings.channels import channels
-from sirencard.settings.formats import Timing
-from sirencard.settings.pages import AUDIO
 from sirencard.settings.values import decimal
 
 TYPE_CHECKING = False
@@ -20,14 +17,11 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from sirencard.audio.bank import DecoderBank
+    from sirencard.paging.matcher import Wanted
     from sirencard.paging.tracker import Tone
     from sirencard.settings import Settings
 
-# The tracker's lines. The first two are for tones that are not wanted, and the last is never on.
-_SPARES = const(2)
-_LINES = _SPARES + MAX_TONES
-_NO_LINE = _LINES
-
+_NO_LINE = LINES  # it is never on
 _SETTLING_HOPS = const(12)  # a tone found this soon after listening begins may be much older
 _LIVELY_HOPS = const(5)  # after a change, until the tracker has taken it for a tone
 _LONGEST_WAIT_MS = const(128)
@@ -40,7 +34,7 @@ class ToneDecoder(Decoder):
         super().__init__(bank)
         self.spectrum = bank.spectrum()
         self.finder = Finder(self.spectrum)
-        self.tracker = Tracker(_LINES, 0)
+        self.tracker = Tracker(LINES, 0)
         self._wanted = WantedTones([], [], 0)
         self._matcher: Matcher | None = None
         self._pages: list[Wanted] = []
@@ -52,25 +46,12 @@ class ToneDecoder(Decoder):
         self._gate_was_open = False  # when a wanted tone last ended
 
     def prepare(self, settings: "Settings") -> "Callable[[], None]":
-        tones, channel_of = channels(settings)
-        lines, kept = self._lines_for(tones)
-        wanted = WantedTones(tones, lines, 0)
-        wanted.carry_on(self._wanted, kept)
-        timings: dict[str, Timing] = {}
-        pages = []
-        for target, page in settings.pages():
-            if page.kind == AUDIO:
-                format = settings.format_of(page)
-                if format not in timings:
-                    timings[format] = Timing(format, settings)
-                its_lines = [lines[channel_of[dhz]] for dhz in page.tones]
-                pages.append(Wanted(target, page.text, its_lines, timings[format]))
+        from sirencard.audio.tone_pages import plan  # which need not stay
+
         tracker = self.tracker
+        wanted, pages, orphans = plan(settings, self._wanted, tracker)
         matcher = Matcher(tracker, pages, self._name, self._page, self._bank.miss)
         dropout_ms = settings["timing.dropout"]
-        known = tracker.tones + [first for tone in tracker.tones for first, _ in tone.before]
-        orphans = [tone for tone in known if _SPARES <= tone.line < _LINES]
-        orphans = [tone for tone in orphans if tone.line not in kept]
 
         def adopt() -> None:
             for tone in orphans:  # or they would pass for whatever has their lines now
@@ -82,15 +63,6 @@ class ToneDecoder(Decoder):
             tracker.dropout_ms = dropout_ms
 
         return adopt
-
-    def _lines_for(self, tones: "list[tuple[int, int]]") -> "tuple[list[int], list[int]]":
-        """A line for each tone, and those of them on which it has already been heard."""
-        lines = self._wanted.lines_kept_by(tones)
-        kept = [line for line in lines if line >= 0]
-        free = [line for line in range(_SPARES, _LINES) if line not in kept]
-        lately = [tone.line for tone in self.tracker.tones]
-        free = [line for line in free if line not in lately] + [n for n in free if n in lately]
-        return [line if line >= 0 else free.pop(0) for line in lines], kept
 
     def hear(self, ring: "array[int]", start: int) -> int:
         finder = self.finder
@@ -105,7 +77,7 @@ class ToneDecoder(Decoder):
         if bits != tracker.active:
             if self._owed_ms:
                 self._catch_up()
-            if tracker.active >> _SPARES:
+            if tracker.active >> SPARES:
                 self._gate_was_open = self._bank.gate_open()
             tracker.set(bits, bits if self._settling else 0)
             self._lively = _LIVELY_HOPS
@@ -129,7 +101,7 @@ class ToneDecoder(Decoder):
         self._owed_ms = 0
         if tracker.tones and matcher:
             newest = tracker.tones[-1]
-            if newest.line < _SPARES and newest.on:  # those lines take turns, so note it now
+            if newest.line < SPARES and newest.on:  # those lines take turns, so note it now
                 newest.dhz = self._wanted.other_dhz[newest.line]
             matcher.step()
             self.due_ms = matcher.due()

@@ -4,9 +4,15 @@ from array import array
 
 from micropython import const
 
+from sirencard.audio import MAX_TONES
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from sirencard.audio.finder import Finder
+
+# The tracker's lines. The first two are for tones that are not wanted.
+SPARES = const(2)
+LINES = SPARES + MAX_TONES
 
 _SETTLED = const(24)  # hops
 

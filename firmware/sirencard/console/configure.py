@@ -1,5 +1,6 @@
 """Commands that show or change settings."""
 
+from sirencard.console.memory import adopt_in_steps
 from sirencard.core.loading import load
 from sirencard.hardware import heap
 from sirencard.settings import Settings, known_key, parse_setting
@@ -79,7 +80,7 @@ def _store(session: "Context", settings: Settings, what: str = "") -> "Job":
                 yield from _prepare_keys(session, old, settings)
             yield None
             # Its last step both stores and adopts them, or Ctrl-C could part flash from RAM.
-            yield from service.adopt_in_steps(settings, store.commit, session.wait_to_stall())
+            yield from adopt_in_steps(service, settings, store.commit, session.wait_to_stall())
         except MemoryError:
             raise Refused("nothing was changed: there is not enough memory for these settings")
         except OSError as error:
@@ -202,8 +203,8 @@ def calibrate(session: "Context", text: str) -> "Job":
         raise Refused("set radio.frequency first")
     if radio.fault or not radio.part:
         raise Refused(radio.fault or service.alone)
-    tuning = radio.part.tuning
     yield from session.wait_to_stall()
+    tuning = radio.part.tuning
     from sirencard.settings.quantities import parse_number
 
     correction = tuning.correction_for(parse_number(text, HERTZ, exact=False))

@@ -5,7 +5,10 @@ moment, or False while it waits on the world. `ok` is printed when it returns,
 and `error:` when it raises Refused.
 """
 
+import gc
+
 from sirencard.console.editor import Editor
+from sirencard.core.loading import unload_passing
 from sirencard.core.part import NAP_MS, Part
 from sirencard.settings.values import Refused
 
@@ -56,6 +59,16 @@ class Context(Part):
             if self.service.crowded:  # they stay parked until this command is over
                 raise Refused("there is not enough memory just now: try again in five seconds")
             yield None
+
+    def then_free_heap(self, job: "Job") -> "Job":
+        """Ends a command with the heap that is free once the commands' own code has gone."""
+        yield from job
+        del job
+        unload_passing()
+        yield None
+        gc.collect()
+        yield None
+        yield f"free heap: {gc.mem_free()} bytes"
 
     def wait_to_stall(self) -> "Job":
         """For a command that is about to write to flash or load code."""

@@ -1,6 +1,6 @@
 """`help`, which is made from the tables of commands and of settings."""
 
-from sirencard.console.dispatch import COMMANDS
+from sirencard.console.dispatch import TABLE, fields
 from sirencard.settings.table import FUNCTIONS, ROW_OF, ROWS
 from sirencard.settings.values import unknown
 
@@ -8,6 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from sirencard.console.context import Context, Job
 
+COMMANDS = tuple(fields(line) for line in TABLE.strip().split("\n"))
 _SUMMARIES = {
     "help": "this list, or more on one thing",
     "status": "what the card is doing, and any fault",

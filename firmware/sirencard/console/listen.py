@@ -1,5 +1,6 @@
 """The live view of the audio."""
 
+from sirencard.console.memory import ask_for, release
 from sirencard.console.terminal import CR
 from sirencard.core.loading import load, unload_passing
 from sirencard.hardware import heap
@@ -78,7 +79,7 @@ def _listen(session: "Context", formats: list[str], heard: "list[HeardPage]") ->
     service = session.service
     audio = None
     try:
-        audio = yield from service.ask_for("audio")
+        audio = yield from ask_for(service, "audio")
         from sirencard.audio.bank import code
 
         bank, tones = audio.pager.bank, "tones" in formats
@@ -106,7 +107,7 @@ def _listen(session: "Context", formats: list[str], heard: "list[HeardPage]") ->
             audio.listener = None
             if session.heard:  # `adopt` will need it, and there may be no gap as large again
                 service.audio_ring = audio.ring
-            service.release("audio")
+            release(service, "audio")
             audio.pager.bank.listen(False)
         _unload(_OWN_CODE)
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from sirencard.settings import Settings
 
 _KEEP_CODE_MS = 1000
-_SESSION_CODE = ("context", "dispatch", "editor", "session")
+_SESSION_CODE = ("context", "dispatch", "editor", "memory", "session")
 _WORTH_WAITING_MS = 4000  # for a session that has failed to be started again
 
 

@@ -2,18 +2,15 @@
 
 import sys
 
-from sirencard.core.loading import load, unload_passing
+from sirencard.core.loading import load
 from sirencard.core.turn import Core
 from sirencard.hardware import heap, leds
 from sirencard.hardware.lines import names
-from sirencard.settings.values import Refused
-from sirencard.storage import store
 from sirencard.storage.eventlog import EventLog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterator
-    from typing import Any
+    from collections.abc import Callable, Iterator
 
     from machine import WDT
 
@@ -21,8 +18,7 @@ if TYPE_CHECKING:
     from sirencard.hardware.sampler import LineSampler, Ring
     from sirencard.settings import Settings
 
-_FREED_KB = 6  # for parked parts to come back to, once the console has let go of its code
-_DEAF = "the audio is off, to make room for a command"
+DEAF = "the audio is off, to make room for a command"
 _ALONE = (
     "the card crashed three times in a row, and runs its core alone:"
     " contacts and filter lines work, but the audio and the oscillator are off"
@@ -33,6 +29,8 @@ class Card:
     """service.py fills `guards`, and runs it."""
 
     def __init__(self, watchdog: "WDT", cause: str, lines: "LineSampler") -> None:
+        from sirencard.storage import store  # which need not stay
+
         self.cause = cause
         self.guards: list[Guard] = []  # in the order of their steps
         self.asked_for: list[str] = []  # parts that a command needs, whatever the settings
@@ -93,29 +91,6 @@ class Card:
     def guard(self, source: str) -> "Guard":
         return next(guard for guard in self.guards if guard.source == source)
 
-    def ask_for(self, source: str) -> "Generator[None, None, Any]":
-        """Starts that part for a command, and returns it. Raises Refused if it cannot run."""
-        if self.deafened:
-            self.hear_again()
-        guard = self.guard(source)
-        self.asked_for.append(source)
-        guard.needed = self.needs(guard, self.settings)
-        try:
-            while guard.needed and not (guard.part or guard.wait_ms):
-                yield  # the main loop is starting it
-            if not guard.part:
-                raise Refused(guard.failure or self.alone)
-        except BaseException:
-            self.release(source)
-            raise
-        return guard.part
-
-    def release(self, source: str) -> None:
-        """The command is done with it."""
-        self.asked_for.remove(source)
-        guard = self.guard(source)
-        guard.needed = self.needs(guard, self.settings)
-
     def halt(self, why: str) -> None:
         """Stops any signal, for the console."""
         if self.commander.timer.signal:
@@ -132,32 +107,10 @@ class Card:
     def load_part(self, guard: "Guard", settings: "Settings") -> "Iterator[None]":
         yield from load(guard.module)
         code = getattr(sys.modules["sirencard." + guard.module], "code", None)
-        if code:
+        if guard.source == "audio":
             heap.make_room_for_names()
+        if code:
             yield from load(*code(settings))
-
-    def make_way(self, settings: "Settings", listening: bool = False) -> "Iterator[None]":
-        """If the audio is in use, parks the parts that can be: see parking.py."""
-        parkable = self.core.second_look or settings["monitor"] == "yes"
-        if parkable and (listening or self.guard("audio").wanted(settings)):
-            yield from load("core.parking")
-            self.crowded = True
-            sys.modules["sirencard.core.parking"].park(self, self.settings)
-            yield
-
-    def deafen(self) -> bool:
-        """Turns the audio off until the card is no longer `crowded`, if that is safe just now.
-
-        It is the last resort of a card that is too full for a command.
-        """
-        part = self.guard("audio").part
-        if not (part and self.quiet()) or self.asked_for:
-            return False
-        self.audio_ring = part.ring
-        self.crowded = self.deafened = True
-        self._close_audio()
-        self.report("fault", "", "audio", _DEAF)
-        return True
 
     def hear_again(self) -> None:
         guard = self.guard("audio")
@@ -165,55 +118,11 @@ class Card:
         guard.needed = self.needs(guard, self.settings)
         self.report("recovered", "", "audio", "the command is done")
 
-    def _close_audio(self) -> None:
+    def close_audio(self) -> None:
         guard = self.guard("audio")
         guard.barred, guard.needed = True, False
         guard.close()
         guard.tend(0)
-
-    def adopt_in_steps(
-        self, settings: "Settings", keep: "Callable[[], None]", pause: "Iterator[Any]"
-    ) -> "Iterator[Any]":
-        """Loads what they need, and after `pause` does as `adopt` does."""
-        yield from self.make_way(settings)
-        before = list(sys.modules)
-        unload_passing()
-        held, self.held = self.held or heap.reserve(), []
-        try:
-            if self.deafened:
-                self.guard("audio").barred = False
-            for guard in self.guards:
-                if self.needs(guard, settings) and not (self.crowded and guard.kb):
-                    try:
-                        yield from self.load_part(guard, settings)
-                    except MemoryError:
-                        raise
-                    except Exception:
-                        pass  # its guard will meet that too, and make it a fault
-            held.clear()
-            yield from heap.make_room()
-            yield from pause
-            grown = any(module not in before for module in sys.modules)
-            owed_kb = 0
-            if self.crowded:
-                __import__("sirencard.core.parking")
-                sys.modules["sirencard.core.parking"].park(self, settings)
-                owed_kb = max(
-                    0, sum(g.kb for g in self.guards if self.needs(g, settings)) - _FREED_KB
-                )
-                grown = grown or any(self.needs(g, settings) and not g.needed for g in self.guards)
-
-            def check_and_keep() -> None:
-                if grown:  # a card that is full can still be told to do less
-                    heap.check_spare(owed_kb)
-                keep()
-
-            self.adopt(settings, check_and_keep)
-        finally:
-            if self.settings is not settings:
-                if self.deafened:
-                    self._close_audio()
-                heap.unload(*[module for module in sys.modules if module not in before])
 
     def adopt(self, settings: "Settings", keep: "Callable[[], None] | None" = None) -> None:
         """Puts checked settings in force, once the parts have taken them and `keep` has returned.
@@ -237,7 +146,7 @@ class Card:
 
     def _go_back(self) -> None:
         if self.deafened:
-            self._close_audio()
+            self.close_audio()
         for guard in self.guards:
             try:
                 guard.configure(self.settings, self.needs(guard, self.settings))
@@ -257,7 +166,7 @@ class Card:
     def named_faults(self) -> list[tuple[str, str]]:
         """Each with a word for it."""
         found = [("core", self.alone), ("settings", self.settings_fault)]
-        found.append(("audio", _DEAF if self.deafened else ""))
+        found.append(("audio", DEAF if self.deafened else ""))
         found += [("line", name + " is stuck active") for name in names(self.controller.stuck.mask)]
         for guard in self.guards:
             several = guard.part and guard.part.faults

@@ -7,6 +7,7 @@ own, and tries again. The main loop runs between the steps.
 
 import builtins
 
+from sirencard import pack
 from sirencard.hardware import heap
 
 TYPE_CHECKING = False
@@ -19,20 +20,28 @@ _PACKING_BYTES = 12_000
 # Of these rooms, only the modules named are needed for more than a moment. One that is let go
 # while something still uses it stays in memory, but would be loaded a second time.
 _LASTING = {
-    "console": "context dispatch editor part session terminal",
+    "console": "context dispatch editor memory part session terminal",
     "paging": "decision heard matcher near_misses tracker",
-    "settings": "channels dividers formats lookup pages pocsag_rule same_rule values",
+    "settings": "formats lookup pages pocsag_rule same_rule values",
 }
+# In the other rooms, these alone are let go.
+_PASSING = "audio.tone_pages audio.trust storage.journal storage.kept storage.store"
 
 
-def unload_passing(but: str = "") -> None:
-    passing = ["sirencard.storage.kept"]
+def passing(but: str = "") -> list[str]:
+    """The modules now loaded that are needed only for a moment."""
+    found = ["sirencard." + name for name in _PASSING.split()]
     for room, lasting in _LASTING.items():
         inside, names = f"sirencard.{room}.", (lasting + " " + but).split()
         for module in heap.modules():
             if module.startswith(inside) and module[len(inside) :] not in names:
-                passing.append(module)
-    heap.unload(*passing)
+                found.append(module)
+    return found
+
+
+def unload_passing(but: str = "") -> None:
+    heap.unload(*passing(but))
+    pack.forget()
 
 
 class _Wanted(Exception):

@@ -67,6 +67,15 @@ class Guard:
     `code` is the module or package to unload when it goes.
     """
 
+    # For the card and its main loop.
+    wanted: "Any" = bool  # by a set of settings
+    module = ""
+    barred = False  # after crashes
+    blinks = 0
+    kb = 0  # of heap that parking it frees; 0 if it cannot be parked
+
+    _unclosed: "tuple[Part | None, ...]" = ()
+
     def __init__(
         self, source: str, title: str, make: "Callable[[], Part]", report: "Report", code: str = ""
     ) -> None:
@@ -75,12 +84,6 @@ class Guard:
         self.failure = ""
         self.needed = False
         self.wait_ms = 0  # until it may be started; or, once it runs, until `failure` is over
-        # For the card and its main loop:
-        self.wanted: Callable[[Settings], bool] = bool
-        self.module = ""
-        self.barred = False  # after crashes
-        self.blinks = 0
-        self.kb = 0  # of heap that parking it frees; 0 if it cannot be parked
         self.nap_ms = self.waited_ms = 0
         self._title = title
         self._make = make
@@ -88,7 +91,6 @@ class Guard:
         self._code = code
         self._retry_ms = _FIRST_RETRY_MS
         self._settings: Settings | None = None
-        self._unclosed: list[Part] = []
 
     @property
     def fault(self) -> str:
@@ -147,7 +149,7 @@ class Guard:
             if part:
                 part.close()
         except Exception:
-            self._unclosed = self._unclosed[:2] + [part]  # DMA may still be writing into it
+            self._unclosed = self._unclosed[:2] + (part,)  # DMA may still be writing into it
 
     def _start(self) -> None:
         assert self._settings is not None

@@ -7,7 +7,6 @@ A bus error, a lost lock or a register that has changed leads back to WAITING.
 
 from sirencard.core.part import NAP_MS, Part
 from sirencard.oscillator import si5351
-from sirencard.settings.dividers import Tuning
 from sirencard.settings.values import megahertz
 
 TYPE_CHECKING = False
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from sirencard.core.card import Card
     from sirencard.hardware.bus import Bus
     from sirencard.settings import Settings
+    from sirencard.settings.dividers import Tuning
     from sirencard.storage.events import Report
 
 _OFF, _WAITING, _WRITING, _LOCKING, _WATCHING, _SILENCING = range(6)
@@ -27,7 +27,8 @@ _WATCHED = (si5351.OUTPUTS_OFF, si5351.CLK0_CONTROL, si5351.PLL_A, si5351.MULTIS
 class Radio(Part):
     def __init__(self, bus: "Bus", report: "Report") -> None:
         self.fault = ""
-        self.tuning: Tuning | None = None
+        self._settings: Settings | None = None
+        self._frequencies = ""  # in words
         self._bus = bus
         self._report = report
         self._state = _OFF
@@ -38,9 +39,21 @@ class Radio(Part):
         self._expected: list[tuple[int, bytes, bytearray]] = []
         self._status = bytearray(1)
 
+    @property
+    def tuning(self) -> "Tuning | None":
+        """It is worked out afresh, so that its code need not stay."""
+        from sirencard.settings.dividers import Tuning
+
+        settings = self._settings
+        return Tuning(settings) if settings and settings["radio.frequency"] else None
+
     def configure(self, settings: "Settings") -> None:
-        self.tuning = Tuning(settings) if settings["radio.frequency"] else None
-        writes = si5351.program(self.tuning) if self.tuning else []
+        self._settings, self._frequencies = settings, ""
+        tuning = self.tuning
+        if tuning:
+            channel, oscillator = megahertz(tuning.channel_hz), megahertz(tuning.lo_hz)
+            self._frequencies = f"{channel}, oscillator {oscillator}, "
+        writes = si5351.program(tuning) if tuning else []
         if writes == self._writes:
             return
         self._writes = writes
@@ -57,11 +70,9 @@ class Radio(Part):
         return self._state == _WATCHING or self._state == _OFF or self._pause_ms > 0
 
     def summary(self) -> str:
-        if not self.tuning:
+        if not self._frequencies:
             return "no frequency set"
-        state = "locked" if self._state == _WATCHING else "not running"
-        channel, oscillator = megahertz(self.tuning.channel_hz), megahertz(self.tuning.lo_hz)
-        return f"{channel}, oscillator {oscillator}, {state}"
+        return self._frequencies + ("locked" if self._state == _WATCHING else "not running")
 
     def step(self, ms: int) -> int:
         self._step(ms)
@@ -134,6 +145,10 @@ class Radio(Part):
                 "fault", "", "radio", "the Si5351 lost power or lock; programming it again"
             )
             self._enter(_WAITING)
+
+
+def code(_: "Settings") -> "list[str]":
+    return ["settings.dividers"]
 
 
 def start(card: "Card") -> Radio:

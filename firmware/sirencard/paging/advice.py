@@ -7,7 +7,8 @@ drawn closely around what was heard. The first that passes a rehearsal is advise
 from sirencard.paging.rehearsal import would_act
 from sirencard.settings.channels import tolerance
 from sirencard.settings.formats import FORMAT_NAMES, FORMATS, UNBOUNDED_MS, Timing
-from sirencard.settings.pages import AUDIO, HIGHEST_DHZ, LOWEST_DHZ, stored_page
+from sirencard.settings.pages import AUDIO, HIGHEST_DHZ, LOWEST_DHZ
+from sirencard.settings.stored_pages import stored_page
 from sirencard.settings.values import decimal
 
 TYPE_CHECKING = False

@@ -13,10 +13,10 @@ from sirencard.settings.pages import (
     MOST_OTP_KEYS,
     MOST_PAGES,
     Page,
-    stored_page,
 )
 from sirencard.settings.quantities import DIGITS, parse_number
 from sirencard.settings.spelling import NOTHING
+from sirencard.settings.stored_pages import stored_page
 from sirencard.settings.values import (
     DECIHERTZ,
     LONGEST_VALUE,

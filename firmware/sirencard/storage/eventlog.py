@@ -14,32 +14,25 @@ A power cut can leave a record in two places. Readers skip repeated numbers.
 
 import os
 
-from sirencard.hardware.lines import LINES, UNTIL_RELEASED_MS
 from sirencard.settings.pages import FUNCTIONS
 from sirencard.storage import records
-from sirencard.storage.sealed import Unreadable, read_sealed, seal
+from sirencard.storage.records import JOURNAL, JOURNAL_BYTES, NEWER, OLDER, RUNNING, size
+from sirencard.storage.sealed import seal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-_JOURNAL = "/log.now"
-_NEWER = "/log.1"
-_OLDER = "/log.2"
-_RUNNING = b"running "
 _ARCHIVE_BYTES = 16_000
 _ROOMY_BYTES = 280  # a journal up to this has room for a start without leaving its directory
 _FULL_BYTES = 1500
-_TAIL_BYTES = 8000  # of the archive, to go on from if the journal is lost
 
 # Each rank of event has its own allowance of writes and its own room in a full
 # journal, so that a chattering input or a busy channel cannot crowd out what matters more.
 _OTHER, _NOTABLE, _CONTACT_START, _START = range(4)
-_ROOM_BYTES = (_FULL_BYTES, 2200, 2700, 3200)
+_ROOM_BYTES = (_FULL_BYTES, 2200, 2700, JOURNAL_BYTES)
 _NOTABLE_EVENTS = ("cancel", "end", "fault", "recovered", "set", "lockout", "unlock")
 _LOCKOUT_STEP_S = 300
-_LONGEST_LOCKOUT_S = 8 * 3600
-_UNTIL_RELEASED_S = UNTIL_RELEASED_MS // 1000
 _REPEATS_KEPT = 3
 _REPEATS_S = 3600
 _LONGEST_DETAIL = 160
@@ -62,23 +55,19 @@ class Allowance:
         self.saved_ms = max(-self.COST_MS, self.saved_ms - self.COST_MS)
 
 
-def _size(path: str) -> int:
-    try:
-        return os.stat(path)[6]
-    except OSError:
-        return 0
-
-
 class EventLog:
     """`add` only touches RAM. The main loop picks the moments for `flush` and `archive`."""
 
     def __init__(self) -> None:
-        self.number = 0  # of the last record
-        self.boots = 0
-        self.invert = -1  # a spare copy of that setting; -1 until settings have been stored
-        self.lockout_s = 0
-        self.running = ""  # the signal that has started and not ended
-        self.counters = [0] * len(FUNCTIONS)
+        from sirencard.storage.journal import load  # which need not stay
+
+        head, running, lines, damage = load()
+        self.number = head[0]  # of the last record
+        self.boots = min(head[1] + 1, _MOST)
+        self.invert = head[2]  # a spare copy of that setting; -1 until settings have been stored
+        self.lockout_s = head[3]
+        self.counters = head[4:]
+        self.running = running  # the signal that has started and not ended
         self.uptime_s = 0
         self._boot_epoch_s = 0
         self.fault = ""
@@ -86,8 +75,8 @@ class EventLog:
         self.pending = True  # False while there is surely nothing to flush or archive
         self.waited_ms = 0  # since a flush became due
         self._ms = 0
-        self._records: list[bytes] = []
-        self._bytes = 0
+        self._records = lines
+        self._bytes = sum(map(len, lines))
         self._unwritten: tuple[str, str, str, str] | None = None
         self._dropped = self._repeats = self._last_s = 0
         self._last: tuple[str, str, str, str] | None = None
@@ -95,53 +84,9 @@ class EventLog:
         self._urgent = False  # there is a record that waits for no allowance
         self._allowances = (Allowance(), Allowance(), Allowance(), Allowance())
         self._sifting: Generator[None, None, None] | None = None
-        damage = self._load()
         self._running_on_flash = bool(self.running)
-        self.boots = min(self.boots + 1, _MOST)
         if damage:
             self.add("fault", "", "log", f"the counters and newest events were lost ({damage})")
-
-    def _load(self) -> str:
-        try:
-            body = read_sealed(_JOURNAL, "log")
-            if body is not None:
-                self._take(body)
-                return ""
-            damage = "the file is missing"
-        except Unreadable as error:
-            damage = str(error)
-        except ValueError:
-            damage = "bad first line"
-        newest = _NEWER if _size(_NEWER) else _OLDER
-        for fields in records.read(newest, max(0, _size(newest) - _TAIL_BYTES)):
-            if fields:
-                self.number, self.boots = int(fields[0]), int(fields[1])
-                if fields[3] in ("lockout", "unlock"):
-                    self.lockout_s = _UNTIL_RELEASED_S if fields[6] == "until released" else 0
-        # A card's first journal is missing, or empty if the power failed as it was made.
-        first = not self.number and damage in ("the file is missing", "empty file")
-        return "" if first else damage
-
-    def _take(self, journal: bytes) -> None:
-        """Raises ValueError, having taken nothing, if its first line is not as `flush` makes it."""
-        first, _, rest = journal.partition(b"\n")
-        words = first.decode().split()
-        head = [-1 if w == "-1" and i == 2 else records.whole(w) for i, w in enumerate(words)]
-        if (
-            len(head) != 4 + len(FUNCTIONS)
-            or head[2] >= 1 << len(LINES)
-            or (head[3] > _LONGEST_LOCKOUT_S and head[3] != _UNTIL_RELEASED_S)
-        ):
-            raise ValueError
-        self.number, self.boots, self.invert, self.lockout_s = head[:4]
-        self.counters = head[4:]
-        for name in FUNCTIONS:
-            if rest.startswith(_RUNNING + name.encode() + b"\n"):
-                self.running = name
-        for line in rest.split(b"\n", 200)[:200]:
-            if self._bytes <= _ROOM_BYTES[_START] and records.fields_of(line):
-                self._records.append(line + b"\n")
-                self._bytes += len(line) + 1
 
     def advance(self, ms: int) -> None:
         self._ms += ms
@@ -255,8 +200,8 @@ class EventLog:
         head = [self.number, self.boots, self.invert, self.lockout_s] + self.counters
         first = " ".join(str(value) for value in head).encode() + b"\n"
         if self.running:
-            first += _RUNNING + self.running.encode() + b"\n"
-        if self._write(_JOURNAL, "wb", seal("log", first + b"".join(self._records))):
+            first += RUNNING + self.running.encode() + b"\n"
+        if self._write(JOURNAL, "wb", seal("log", first + b"".join(self._records))):
             self._ranks = 0
 
     @property
@@ -271,9 +216,9 @@ class EventLog:
     def archive(self) -> None:
         """Does one slow job. It may take many calls before the records have moved."""
         self._write_out()
-        if self._sifting or _size(_NEWER) + self._bytes > _ARCHIVE_BYTES:
+        if self._sifting or size(NEWER) + self._bytes > _ARCHIVE_BYTES:
             self._make_room()
-        elif self._write(_NEWER, "ab", b"".join(self._records)):
+        elif self._write(NEWER, "ab", b"".join(self._records)):
             self._records = []
             self._bytes = 0
             dropped, self._dropped = self._dropped, 0
@@ -285,12 +230,12 @@ class EventLog:
         if not sifting:
             from sirencard.storage import kept
 
-            sifting = kept.sift(_OLDER, self.number)
+            sifting = kept.sift(OLDER, self.number)
         try:
             for _ in sifting:
                 self._sifting = sifting
                 return
-            os.rename(_NEWER, _OLDER)
+            os.rename(NEWER, OLDER)
         except OSError as error:
             self._failed(error)
 
@@ -320,9 +265,9 @@ class EventLog:
         from sirencard.storage import kept
 
         # While the older file is being sifted it is still whole, so it is read in its place.
-        first = next(records.read(_OLDER), None)
+        first = next(records.read(OLDER), None)
         thinned = [kept.path(file) for file in kept.files() if file[0] > after]
-        for path in thinned + [_OLDER, _NEWER]:
+        for path in thinned + [OLDER, NEWER]:
             before = int(first[0]) if first and path in thinned else self.number + 1
             for fields in records.read(path):
                 if not fields:

@@ -1,7 +1,9 @@
-"""One event as a line on flash.
+"""The log's files, in which each event is a line.
 
 number, boot, uptime, event, function, source, detail, CRC; tabs between
 """
+
+import os
 
 from sirencard.storage.sealed import checksum
 
@@ -9,7 +11,19 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+JOURNAL = "/log.now"
+NEWER = "/log.1"
+OLDER = "/log.2"
+RUNNING = b"running "
+JOURNAL_BYTES = 3200  # past this it takes no more records
 _CHUNK_BYTES = 512  # more than any record
+
+
+def size(path: str) -> int:
+    try:
+        return os.stat(path)[6]
+    except OSError:
+        return 0
 
 
 def whole(text: str) -> int:

@@ -1,0 +1,112 @@
+"""Finds the memory for a command that loads code: new settings, or a part that was not running."""
+
+import sys
+
+from sirencard.core.card import DEAF
+from sirencard.core.loading import load, passing, unload_passing
+from sirencard.hardware import heap
+from sirencard.settings.values import Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator, Iterator
+    from typing import Any
+
+    from sirencard.core.card import Card
+    from sirencard.settings import Settings
+
+_FREED_KB = 6  # for parked parts to come back to, once the console has let go of its code
+
+
+def make_way(card: "Card", settings: "Settings", listening: bool = False) -> "Iterator[None]":
+    """If the audio is in use, parks the parts that can be: see parking.py."""
+    parkable = card.core.second_look or settings["monitor"] == "yes"
+    if parkable and (listening or card.guard("audio").wanted(settings)):
+        yield from load("core.parking")
+        card.crowded = True
+        sys.modules["sirencard.core.parking"].park(card, card.settings)
+        yield
+
+
+def deafen(card: "Card") -> bool:
+    """Turns the audio off until the card is no longer `crowded`, if that is safe just now.
+
+    It is the last resort of a card that is too full for a command.
+    """
+    part = card.guard("audio").part
+    if not (part and card.quiet()) or card.asked_for:
+        return False
+    card.audio_ring = part.ring
+    card.crowded = card.deafened = True
+    card.close_audio()
+    card.report("fault", "", "audio", DEAF)
+    return True
+
+
+def adopt_in_steps(
+    card: "Card", settings: "Settings", keep: "Callable[[], None]", pause: "Iterator[Any]"
+) -> "Iterator[Any]":
+    """Loads what they need, and after `pause` does as `adopt` does."""
+    yield from make_way(card, settings)
+    before = list(sys.modules)
+    unload_passing()
+    held, card.held = card.held or heap.reserve(), []
+    try:
+        if card.deafened:
+            card.guard("audio").barred = False
+        for guard in card.guards:
+            if card.needs(guard, settings) and not (card.crowded and guard.kb):
+                try:
+                    yield from card.load_part(guard, settings)
+                except MemoryError:
+                    raise
+                except Exception:
+                    pass  # its guard will meet that too, and make it a fault
+        held.clear()
+        yield from heap.make_room()
+        yield from pause
+        known = before + passing()
+        grown = any(module not in known for module in sys.modules)
+        owed_kb = 0
+        if card.crowded:
+            __import__("sirencard.core.parking")
+            sys.modules["sirencard.core.parking"].park(card, settings)
+            owed_kb = max(0, sum(g.kb for g in card.guards if card.needs(g, settings)) - _FREED_KB)
+            grown = grown or any(card.needs(g, settings) and not g.needed for g in card.guards)
+
+        def check_and_keep() -> None:
+            if grown:  # a card that is full can still be told to do less
+                heap.check_spare(owed_kb)
+            keep()
+
+        card.adopt(settings, check_and_keep)
+    finally:
+        if card.settings is not settings:
+            if card.deafened:
+                card.close_audio()
+            heap.unload(*[module for module in sys.modules if module not in before])
+
+
+def ask_for(card: "Card", source: str) -> "Generator[None, None, Any]":
+    """Starts that part for a command, and returns it. Raises Refused if it cannot run."""
+    if card.deafened:
+        card.hear_again()
+    guard = card.guard(source)
+    card.asked_for.append(source)
+    guard.needed = card.needs(guard, card.settings)
+    try:
+        while guard.needed and not (guard.part or guard.wait_ms):
+            yield  # the main loop is starting it
+        if not guard.part:
+            raise Refused(guard.failure or card.alone)
+    except BaseException:
+        release(card, source)
+        raise
+    return guard.part
+
+
+def release(card: "Card", source: str) -> None:
+    """The command is done with it."""
+    card.asked_for.remove(source)
+    guard = card.guard(source)
+    guard.needed = card.needs(guard, card.settings)
