@@ -6,8 +6,8 @@ import pytest
 
 from bench import rivals
 from sirencard.settings import Settings
-from sirencard.settings.same_rule import EVENTS
 from sirencard.settings.same_words import event_name
+from sirencard.settings.stored_rules import EVENTS
 from sirensim import digital, loader
 from tests.audio.air import play
 from tests.stories import ok, refused, said, started

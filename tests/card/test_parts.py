@@ -151,7 +151,7 @@ def test_a_card_too_full_for_a_command_turns_the_audio_off_for_it_and_says_so(ma
 
 def test_listen_works_right_after_a_command_that_turned_the_audio_off(make_card):
     card = make_card("fire.page=600/900")
-    card.at(1, card.service.deafen)
+    card.at(1, lambda: card._interpreter.module("sirencard.console.memory").deafen(card.service))
     card.send(b"listen\r", at=1)
     card.play_audio(synth.dtmf("123"), at=2)
     card.run_until(6)

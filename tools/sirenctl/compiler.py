@@ -18,7 +18,7 @@ MPY_FORMAT = (6, 3)  # what every mpy-cross that the package allows writes
 # Only a crash note has a line number, and a part's failure is no crash. They would take 5 kB.
 _NO_LINE_NUMBERS = tuple(
     f"sirencard/{room}/"
-    for room in ("audio", "console", "monitor", "oscillator", "otp", "settings")
+    for room in ("audio", "console", "monitor", "oscillator", "otp", "settings", "storage")
 )
 # Code that stays loaded for as long as the settings need it.
 _STAYS = re.compile(

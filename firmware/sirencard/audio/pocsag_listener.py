@@ -2,7 +2,7 @@
 
 from sirencard.audio.meter import millivolts
 from sirencard.paging.heard import HeardPage
-from sirencard.settings.pocsag_rule import stored
+from sirencard.settings.stored_rules import stored_pocsag
 from sirencard.settings.values import LONGEST_VALUE, only
 
 TYPE_CHECKING = False
@@ -93,6 +93,6 @@ def _as_page(address: int, message: str) -> HeardPage:
     page.written = f"pocsag {address} {plain}"[: LONGEST_VALUE + 1]
     if not plain:
         page.unfit = "an address alone is too easily heard by mistake to be a page"
-    elif len(page.written) > LONGEST_VALUE or not stored(page.written[7:]):
+    elif len(page.written) > LONGEST_VALUE or not stored_pocsag(page.written[7:]):
         page.unfit = "that message is too long, or too odd, to be a page"
     return page

@@ -1,6 +1,6 @@
 """POCSAG pages in an owner's words: as typed, as said back, and what is doubtful in them."""
 
-from sirencard.settings.pocsag_rule import HIGHEST_ADDRESS, RESERVED, is_plain, is_quoted
+from sirencard.settings.stored_rules import HIGHEST_ADDRESS, RESERVED, is_plain, is_quoted
 from sirencard.settings.values import Refused, only, quoted
 
 TYPE_CHECKING = False

@@ -1,14 +1,8 @@
-"""A SAME page as the card stores it, and which headers it answers. 47 CFR 11.31."""
+"""A SAME page, and which headers it answers. 47 CFR 11.31."""
 
-from sirencard.settings.values import digits_match, only
+from sirencard.settings.values import digits_match
 
 TESTS = ("RWT", "RMT", "NPT", "DMO", "NAT", "NST")
-EVENTS = (
-    "ADR AVA AVW BLU BZW CAE CDW CEM CFA CFW DMO DSW EAN EAT EQW EVI EWW FFA FFS FFW FLA FLS FLW"
-    " FRW FSW FZW HLS HMW HUA HUW HWA HWW LAE LEW MEP NAT NIC NMN NPT NST NUW RHW RMT RWT SMW SPS"
-    " SPW SQW SSA SSW SVA SVR SVS TOA TOE TOR TRA TRW TSA TSW VOW WSA WSW"
-)
-LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
 def takes(pattern: str, event: str) -> bool:
@@ -41,17 +35,3 @@ class SameRule:
 
     def overlaps(self, other: "SameRule") -> bool:
         return self.shares_event(other) and bool(self.places_among(other.places))
-
-
-def stored(text: str) -> SameRule | None:
-    """`text` is in capitals, and follows the word `same`."""
-    words = text.split(" ")
-    events = [w for w in words if _is_event(w)]
-    places = [w for w in words if len(w) == 6 and only(w, "0123456789")]
-    if events and places and events + places == words and len(set(words)) == len(words):
-        return SameRule(events, places)
-    return None
-
-
-def _is_event(word: str) -> bool:
-    return len(word) == 3 and only(word, LETTERS + "?") and ("?" in word or word in EVENTS)

@@ -1,6 +1,7 @@
 """SAME pages in an owner's words: as typed, as said back, and what is doubtful in them."""
 
-from sirencard.settings.same_rule import EVENTS, LETTERS, TESTS, takes
+from sirencard.settings.same_rule import TESTS, takes
+from sirencard.settings.stored_rules import EVENTS, LETTERS
 from sirencard.settings.values import Refused, only, quoted
 
 TYPE_CHECKING = False

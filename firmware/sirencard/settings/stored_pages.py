@@ -17,21 +17,11 @@ from sirencard.settings.pages import (
 )
 from sirencard.settings.values import decimal, only, undecimal
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 
 def _digital_page(kind: str, text: str) -> Page | None:
-    rule: Any
-    if kind == SAME:
-        from sirencard.settings import same_rule
+    from sirencard.settings.stored_rules import stored_pocsag, stored_same
 
-        rule = same_rule.stored(text.upper())
-    else:
-        from sirencard.settings import pocsag_rule
-
-        rule = pocsag_rule.stored(text.upper())
+    rule = stored_same(text.upper()) if kind == SAME else stored_pocsag(text.upper())
     if not rule:
         return None
     page = Page(kind, kind + " " + text.upper())
