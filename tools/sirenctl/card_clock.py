@@ -3,7 +3,8 @@
 import time
 from datetime import UTC, datetime
 
-from sirenctl.link import note
+from sirenctl.errors import note
+from sirenctl.link import labelled
 
 _CLOSE_S = 30
 
@@ -30,6 +31,6 @@ def in_words(ahead_s: float | None) -> str:
 
 def offer_to_set(status: list[str]) -> None:
     """Only a card with the monitor board keeps the time."""
-    said = dict(line.partition(": ")[::2] for line in status)
+    said = dict(labelled(status))
     if "monitor" in said and (wrong := in_words(difference_s(said["clock"]))):
         note(f"the card's clock {wrong}. To set it from this computer, run: sirenctl clock --set")

@@ -1,8 +1,8 @@
 """A card's event log, dated where that can be known.
 
-The card has no calendar: a record holds its boot and the seconds since. An
-anchor ties one moment of a boot to a clock time. The running boot is anchored
-by this computer's clock, and an earlier one only by a `clock` record in it.
+A record holds only its boot and the seconds since. An anchor ties one moment of a boot to a
+clock time. The running boot is anchored by this computer's clock, and an earlier one only by a
+`clock` record in it, which this computer or the monitor board's clock has left.
 """
 
 import csv
@@ -15,7 +15,8 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from sirenctl.card_status import read_status
-from sirenctl.link import Link, note
+from sirenctl.errors import note
+from sirenctl.link import Link, labelled
 
 _CLOCK_RANGE_S = range(10**9, 10**10)  # ten digits, as the card's `clock` takes
 _MOST_DRIFT = 200e-6  # well past any crystal's
@@ -69,7 +70,7 @@ def date_records(records: list[Record], boot: int, now: Anchor | None) -> None:
 
 
 def _thinned_up_to(link: Link) -> int:
-    said = dict(line.partition(": ")[::2] for line in link.ask("counters"))
+    said = dict(labelled(link.ask("counters")))
     count = said.get("log thinned up to", "")
     return int(count) if count.isdigit() else 0
 

@@ -5,8 +5,8 @@ from datetime import datetime
 from pathlib import Path
 
 from sirencard.settings import Settings
-from sirencard.settings.kinds import HIDDEN
 from sirencard.settings.table import SECRETS
+from sirencard.settings.values import HIDDEN
 from sirenctl.errors import Failure
 from sirenctl.link import Link, Lost, Refusal
 from sirenctl.saving import save_dated

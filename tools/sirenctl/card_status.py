@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from sirencard.hardware.lines import UNTIL_RELEASED_MS
 from sirenctl.errors import Failure
-from sirenctl.link import Link
+from sirenctl.link import Link, labelled
 
 _STOP_TRIES = 3  # a page may start it again between the stop and the look
 
@@ -51,7 +51,7 @@ def _count(text: str) -> int:
 
 
 def read_status(link: Link) -> Status:
-    pairs = [line.partition(": ")[::2] for line in link.ask("status")]
+    pairs = labelled(link.ask("status"))
     said = dict(pairs)
     try:
         state, _, left = said["state"].partition(", ")

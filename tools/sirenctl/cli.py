@@ -8,7 +8,7 @@ import sys
 
 from sirencard import VERSION
 from sirencard.settings.discretion import conceal
-from sirenctl.errors import Failure
+from sirenctl.errors import Failure, note
 
 COMMANDS = {
     "flash": "take a blank Pico to service",
@@ -58,16 +58,16 @@ def main(argv: list[str] | None = None) -> int:
         args.run(args)
         sys.stdout.flush()
     except Failure as failure:
-        print(f"sirenctl: {failure}", file=sys.stderr)
+        note(str(failure))
         return failure.status
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
-        print(f"sirenctl: {where}{error.strerror or error}", file=sys.stderr)
+        note(f"{where}{error.strerror or error}")
         return 1
     except KeyboardInterrupt:
-        print("sirenctl: interrupted", file=sys.stderr)
+        note("interrupted")
         return 1
     return 0

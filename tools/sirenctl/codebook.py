@@ -14,8 +14,11 @@ from sirencard.settings import parse_setting
 from sirencard.settings.values import Refused
 from sirenctl.errors import BadInput
 from sirenctl.link import Link
+from sirenctl.textfile import plain
 
 LAST_NUMBER = 99_999
+TOO_OLD = "the card's firmware has no one-time pages: run `sirenctl install`"
+_LONGEST_SITE = 40
 _KEY_BYTES = 20  # as RFC 4226 recommends
 
 
@@ -50,6 +53,14 @@ class Codebook:
     def _hotp(self) -> pyotp.HOTP:
         with warnings.catch_warnings(action="ignore"):  # of a short key, as the card also does
             return pyotp.HOTP(self.key, digits=self.digits)
+
+
+def read_site(text: str, called: str) -> str:
+    """A site's name as typed, in its plain form. A refusal names it as `called`."""
+    site = " ".join(plain(text).split())
+    if len(site) > _LONGEST_SITE or not site.isprintable():
+        raise BadInput(f"{called} takes up to {_LONGEST_SITE} printable characters")
+    return site
 
 
 def make_key() -> str:

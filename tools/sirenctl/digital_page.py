@@ -1,6 +1,5 @@
 """The sound of a SAME or POCSAG test page."""
 
-import sys
 from datetime import UTC, datetime
 
 import numpy as np
@@ -8,12 +7,12 @@ import numpy as np
 from sirencard.settings.pages import SAME, Page
 from sirencard.settings.pocsag_rule import PocsagRule
 from sirencard.settings.same_rule import SameRule
-from sirenctl.errors import BadInput
+from sirenctl.errors import BadInput, note
 from sirensim import digital, synth
 
 BAUDS = (512, 1200, 2400)
 _UNLAWFUL = (
-    "sirenctl: warning: it is unlawful to send a SAME header outside an emergency or an authorised"
+    "warning: it is unlawful to send a SAME header outside an emergency or an authorised"
     " test (47 CFR 11.45). Play this file only by wire: never on the air, nor aloud near a radio."
 )
 
@@ -28,7 +27,7 @@ def _same(rule: SameRule, volts: float) -> tuple[synth.Audio, str]:
     if not event:
         raise BadInput("a header needs a whole event, such as TOR, and no wildcard")
     header = f"ZCZC-CIV-{event}-{'-'.join(rule.places)}+0100-{datetime.now(UTC):%j%H%M}-TESTONLY-"
-    print(_UNLAWFUL, file=sys.stderr)
+    note(_UNLAWFUL)
     parts = [digital.same(header, volts), synth.silence(1), digital.same("NNNN", volts)]
     return np.concatenate(parts), f"SAME {header} three times, then its end"
 

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
 
 from sirenctl.errors import BadInput, Failure, note
+from sirenctl.saving import save_whole
 from sirenctl.stock import LARGEST_UF2_BYTES, Stock, read_stock
 
 NAME = "RPI_PICO-20250415-v1.25.0.uf2"
@@ -39,11 +40,8 @@ def kept() -> Path | None:
 
 
 def keep(data: bytes) -> Path:
-    path = kept_path()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_suffix(".partial")
-    partial.write_bytes(data)
-    return partial.replace(path)
+    save_whole(kept_path(), data)
+    return kept_path()
 
 
 def own_file(path: Path) -> Stock:

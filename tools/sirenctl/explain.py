@@ -117,9 +117,8 @@ def _reception(settings: Settings) -> Iterator[str]:
     if settings["test.within"]:
         yield f"It is a fault if none of these pages is heard for {settings.text('test.within')}."
     if settings["monitor"] == "yes":
-        sends = f", and reports by radio as {settings['report.call']}" * bool(
-            settings["report.call"]
-        )
+        call = settings["report.call"]
+        sends = f", and reports by radio as {call}" if call else ""
         yield f"The monitor board is fitted{sends}."
     if settings["invert"]:
         yield f"Active when high: {settings.text('invert')}."

@@ -1,7 +1,7 @@
 """A conversation with a card's console, which leaves the card in service.
 
-Ctrl-C would stop a running siren, so only `sirenctl stop` may send it. The greeting
-is made of keys that are harmless whatever the last user left behind:
+Ctrl-C would stop a running siren, so it is sent only on the way to a `stop`.
+The greeting is made of keys that are harmless whatever the last user left behind:
 
     key      at the console                        at MicroPython's prompts
     Ctrl-U   wipes a half-typed line, ends a view  wipes a half-typed line
@@ -44,6 +44,11 @@ class Lost(Failure):
 
 def ends_reply(line: str) -> bool:
     return line == "ok" or line.startswith("error:")
+
+
+def labelled(lines: list[str]) -> list[tuple[str, str]]:
+    """A reply's `name: text` lines as pairs. A name may come more than once."""
+    return [line.partition(": ")[::2] for line in lines]
 
 
 def _unkeyed(command: str) -> str:

@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from sirencard.audio import RATE_HZ
-from sirenctl.errors import BadInput
+from sirenctl.errors import BadInput, note
 from sirenctl.wav_header import WavHeader, read_header
 
 Sound = NDArray[np.float32]
@@ -127,7 +127,7 @@ class Recording:
             self._warn(f"warning: the file was cut short after {self._seconds:.1f} s")
 
     def _warn(self, text: str) -> None:
-        print(f"sirenctl: {self._path}: {text}", file=sys.stderr)
+        note(f"{self._path}: {text}")
 
     def _why_unreadable(self, file: BinaryIO) -> str:
         if self._seconds:

@@ -1,4 +1,4 @@
-"""Writes a file whole, and never loses what was there."""
+"""Writes a file whole, and never loses one of the owner's that was there."""
 
 import os
 import shutil
@@ -33,6 +33,14 @@ def save_text(path: Path, text: str, what: str) -> None:
         print(f"Saved {what} to {path}.")
         if kept:
             print(f"The file that was there is kept as {kept}.")
+
+
+def save_whole(path: Path, data: bytes) -> None:
+    """All of it or none, in place of any old one: for a file that can be made again."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(path.name + ".partial")
+    partial.write_bytes(data)
+    partial.replace(path)
 
 
 def save_dated(path: Path, data: bytes, when: datetime) -> Path:

@@ -54,9 +54,7 @@ class Simulation:
             receiver.play(card, settings, self._trace.tap(chunks), model, self._trace.line)
         else:
             receiver.play(card, settings, chunks, model)
-        if (
-            card.service and card.service.guard("audio").part
-        ):  # a DTMF string ends only with silence
+        if card.service and card.service.guard("audio").part:  # a DTMF string ends with silence
             card.run(settings["dtmf.gap"] / 1000 + _DETECTOR_LAG_S)
 
     def finish(self, title: str) -> None:

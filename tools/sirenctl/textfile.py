@@ -97,8 +97,7 @@ def whole_rows(lines: list[str], begins_row: Callable[[str], bool]) -> list[str]
                 if begins_row(rows[last]):
                     break
                 if rows[last].count('"') % 2:
-                    rows[first : last + 1] = [" ".join(rows[first : last + 1])] + [""] * (
-                        last - first
-                    )
+                    joined = " ".join(rows[first : last + 1])
+                    rows[first : last + 1] = [joined] + [""] * (last - first)
                     break
     return rows

@@ -1,12 +1,11 @@
 """What a simulated card sent by radio, as a WAV file."""
 
-import sys
 import wave
 from pathlib import Path
 
 import numpy as np
 
-from sirenctl.errors import BadInput
+from sirenctl.errors import BadInput, note
 from sirenctl.saving import check_destination
 from sirensim.clock import SECOND
 from sirensim.pwm import Burst
@@ -34,4 +33,4 @@ def save(path: Path, bursts: list[Burst]) -> None:
             file.writeframes(np.rint(_LEVEL * burst.sound(RATE_HZ)).astype("<i2").tobytes())
         file.writeframes(bytes(2 * RATE_HZ))
     if not bursts:
-        print(f"sirenctl: the card sent nothing, so {path} is silent", file=sys.stderr)
+        note(f"the card sent nothing, so {path} is silent")

@@ -6,6 +6,7 @@ from pathlib import Path
 from sirencard import VERSION
 from sirenctl.compiler import compile_firmware
 from sirenctl.image import make_uf2
+from sirenctl.saving import save_whole
 from sirenctl.stock import DOWNLOAD, read_stock
 
 FILES = Path("build", "card")
@@ -28,22 +29,14 @@ def run(args: argparse.Namespace) -> None:
     for stale in FILES.glob("sirencard/**/*.mpy"):
         stale.unlink()
     for name, content in files.items():
-        _write(FILES / name, content)
+        save_whole(FILES / name, content)
     kilobytes = sum(map(len, files.values())) / 1024
     print(f"{FILES}: sirencard {VERSION}, {len(files)} files, {kilobytes:.0f} KB")
     if stock is None:
         print(f"For a UF2 to drag onto a blank Pico, {DOWNLOAD}")
         print("and name the file: sirenctl build MICROPYTHON.uf2")
         return
-    _write(UF2, make_uf2(stock, files))
+    save_whole(UF2, make_uf2(stock, files))
     print(f"{UF2}: sirencard {VERSION} on MicroPython {stock.version}")
     print("Hold BOOTSEL, plug the Pico in, and drag that file onto the drive RPI-RP2.")
-    print("That erases a card's settings and log; `sirenctl install` keeps them.")
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Writes the whole file or none: half a UF2 would leave a Pico with half a firmware."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(path.name + ".partial")
-    partial.write_bytes(content)
-    partial.replace(path)
+    print("That erases a card's settings, keys and log; `sirenctl install` keeps them.")

@@ -6,7 +6,7 @@ import time
 
 from sirenctl.card_clock import difference_s, in_words
 from sirenctl.errors import BadInput
-from sirenctl.link import connect
+from sirenctl.link import connect, labelled
 from sirenctl.port import add_port_option
 
 
@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with connect(args.port) as link:
-        said = dict(line.partition(": ")[::2] for line in link.ask("status"))
+        said = dict(labelled(link.ask("status")))
         if "clock" not in said:
             raise BadInput("this card's firmware keeps no time: update it with sirenctl install")
         print(f"The card's clock: {said['clock']}")

@@ -14,7 +14,15 @@ from sirencard.settings.table import TARGETS
 from sirencard.settings.values import Refused, unknown
 from sirenctl import code_sheet
 from sirenctl.card_status import read_status
-from sirenctl.codebook import LAST_NUMBER, Codebook, make_key, put_on_card, read_key
+from sirenctl.codebook import (
+    LAST_NUMBER,
+    TOO_OLD,
+    Codebook,
+    make_key,
+    put_on_card,
+    read_key,
+    read_site,
+)
 from sirenctl.errors import BadInput, Failure, note
 from sirenctl.keyboard import ask
 from sirenctl.link import Link, Lost, connect
@@ -23,7 +31,6 @@ from sirenctl.saving import STANDARD_OUTPUT, check_destination
 from sirenctl.textfile import plain
 
 _MOST_CODES = 1000
-_LONGEST_SITE = 40
 _ASKED = "-"
 
 
@@ -87,11 +94,10 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _book(args: argparse.Namespace) -> Codebook:
-    function, site = args.function.strip().lower(), " ".join(plain(args.site).split())
+    function = args.function.strip().lower()
     if function not in TARGETS:
         raise BadInput(f"{unknown('name', function, ())}: give one of {', '.join(TARGETS)}")
-    if len(site) > _LONGEST_SITE or not site.isprintable():
-        raise BadInput(f"--site takes up to {_LONGEST_SITE} printable characters")
+    site = read_site(args.site, "--site")
     if bool(args.key) != bool(args.next):
         raise BadInput(
             "--key and --next go together, or codes that are used would work again."
@@ -145,7 +151,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
 def _settings(link: Link, function: str) -> dict[str, str]:
     lines = link.ask(f"get {function}")
     if not any(line.startswith(f"{function}.key = ") for line in lines):
-        raise Failure("the card's firmware has no one-time pages: run `sirenctl install`")
+        raise Failure(TOO_OLD)
     return dict(line.partition(" = ")[::2] for line in lines + link.ask("get otp.digits"))
 
 

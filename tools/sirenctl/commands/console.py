@@ -13,9 +13,9 @@ import re
 import sys
 
 from sirenctl.card_status import read_status
-from sirenctl.errors import BadInput
+from sirenctl.errors import BadInput, note
 from sirenctl.keyboard import hear_ctrl_c, start_reading
-from sirenctl.link import Link, connect, note
+from sirenctl.link import Link, connect
 from sirenctl.port import add_port_option
 
 _LEAVING = ("exit", "quit", "\x1d", "\x18")  # and mpremote's Ctrl-] and Ctrl-X

@@ -5,9 +5,8 @@ from pathlib import Path
 
 from sirencard import VERSION
 from sirencard.settings import Settings, parse_setting
-from sirencard.settings.kinds import HIDDEN
 from sirencard.settings.table import KEYS, SECRETS
-from sirencard.settings.values import Refused
+from sirencard.settings.values import HIDDEN, Refused
 from sirenctl.card_settings import CORRECTION, as_file, back_up, read_settings, store_settings
 from sirenctl.card_status import read_status
 from sirenctl.codebook import base_32

@@ -1,7 +1,6 @@
 """sirenctl sim: play a recording or a scenario to a simulated card."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from sirencard.hardware.pins import INPUTS
@@ -11,7 +10,7 @@ from sirencard.settings.quantities import parse_number
 from sirencard.settings.values import MILLISECONDS, Refused
 from sirencard.siren.routing import wiring
 from sirenctl import settings_file, transmitted
-from sirenctl.errors import BadInput
+from sirenctl.errors import BadInput, note
 from sirenctl.recording import read_recording
 from sirenctl.scenario import SUFFIXES, read_scenario
 from sirenctl.simulation import Simulation
@@ -60,7 +59,7 @@ def _warn_of_unlabelled_filters(settings: Settings) -> None:
     used = {line for _, page in settings.pages() if page.kind == LINES for line in page.tones}
     for name in (f"filter{line + 1}" for line in sorted(used)):
         if not settings[name]:
-            print(f"sirenctl: {name} hears nothing until you --set {name}=HZ", file=sys.stderr)
+            note(f"{name} hears nothing until you --set {name}=HZ")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -72,14 +71,13 @@ def run(args: argparse.Namespace) -> None:
     )
     rows = read_scenario(args.input) if args.input.suffix.lower() in SUFFIXES else None
     if rows == []:
-        print(f"sirenctl: {args.input} has no rows", file=sys.stderr)
+        note(f"{args.input} has no rows")
     absent = {row.what for row in rows or ()} & (set(INPUTS) - set(wiring(settings["slot"])))
     if absent:
-        print(f"sirenctl: a decoder slot has no {', '.join(sorted(absent))}", file=sys.stderr)
+        note(f"a decoder slot has no {', '.join(sorted(absent))}")
     unseen = {row.what for row in rows or ()} & set(OF_THE_SITE)
     if unseen and settings["monitor"] == "no":
-        words = ", ".join(sorted(unseen))
-        print(f"sirenctl: the card cannot see {words} until you --set monitor=yes", file=sys.stderr)
+        note(f"the card cannot see {', '.join(sorted(unseen))} until you --set monitor=yes")
     if args.transmitted:
         transmitted.check_path(args.transmitted, args.input)
     settings_file.warn(settings)

@@ -6,10 +6,9 @@ from typing import Any
 
 from sirencard import VERSION
 from sirencard.settings import Settings, parse_setting
-from sirencard.settings.kinds import HIDDEN
 from sirencard.settings.readback import meaning, warnings
 from sirencard.settings.table import FUNCTIONS, KEYS, ROW_OF, SECRETS
-from sirencard.settings.values import Refused
+from sirencard.settings.values import HIDDEN, Refused
 from sirencard.siren.timer import Signal, SignalTimer
 from sirenctl.card_settings import CORRECTION, as_file, back_up, read_settings, store_settings
 from sirenctl.card_status import read_status

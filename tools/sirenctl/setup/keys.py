@@ -7,30 +7,25 @@ from sirencard.settings.pages import OTP
 from sirencard.settings.table import TARGETS
 from sirenctl import code_sheet
 from sirenctl.card_settings import read_settings
-from sirenctl.codebook import Codebook, make_key, put_on_card
+from sirenctl.codebook import TOO_OLD, Codebook, make_key, put_on_card, read_site
 from sirenctl.errors import BadInput, Failure
 from sirenctl.link import Lost
 from sirenctl.setup.connection import Connection
 from sirenctl.setup.draft import Draft
-from sirenctl.textfile import plain
-
-LONGEST_SITE = 40
 
 
 def new_key(
     connection: Connection, function: str, prefix: str, site: str, replace: bool
 ) -> dict[str, Any]:
     """The function keeps the pages that it has, and gains `otp PREFIX` if it lacks one."""
-    site = " ".join(plain(site).split())
     if function not in TARGETS:
         raise BadInput(f"choose one of {', '.join(TARGETS)}")
-    if len(site) > LONGEST_SITE or not site.isprintable():
-        raise BadInput(f"the site's name may have {LONGEST_SITE} printable characters")
+    site = read_site(site, "the site's name")
     with connection.card():
         texts = connection.settings
     key, secret = f"{function}.page", f"{function}.key"
     if secret not in texts:
-        raise Failure("the card's firmware has no one-time pages: run `sirenctl install`")
+        raise Failure(TOO_OLD)
     pages = Draft(texts, {}).settings[key]
     others = [page.text for page in pages if page.kind != OTP]
     page_text = " or ".join([*others, "otp " + prefix.strip().lower().removeprefix("otp")])

@@ -8,7 +8,7 @@ from typing import Any
 
 from sirencard.storage.events import describe
 from sirenctl.errors import Failure
-from sirenctl.link import Link
+from sirenctl.link import Link, labelled
 from sirenctl.setup import manual
 from sirenctl.setup.connection import Busy, Connection, Stopped
 from sirenctl.setup.sounding import ticket_of
@@ -87,7 +87,7 @@ class Live:
 
 
 def _status(link: Link) -> dict[str, Any]:
-    pairs = [line.partition(": ")[::2] for line in link.ask("status")]
+    pairs = labelled(link.ask("status"))
     faults = [text for name, text in pairs if name == "fault" and text != "none"]
     if "state" not in dict(pairs):
         raise link.garbled("status")
