@@ -2,7 +2,7 @@
 
 import { ask, form } from "./api.js";
 import { confirm } from "./confirm.js";
-import { box, button, download, el, h2, p, put, sentence } from "./dom.js";
+import { box, button, download, el, h2, labelled, options, p, put, sentence } from "./dom.js";
 import { siteField } from "./record.js";
 import { look, now, own } from "./state.js";
 
@@ -24,7 +24,7 @@ function handOver(target, { key, qr, sheet, page, warnings }) {
 export function codesScreen() {
   const counts = el("pre");
   const result = el("div");
-  const target = el("select", {}, form.targets.map((name) => el("option", {}, name)));
+  const target = el("select", {}, options(form.targets));
   const prefix = el("input", { value: "47", maxlength: 12, autocomplete: "off" });
   const count = () => ask("codes").then(({ lines }) => lines, (error) => [error.message])
     .then((lines) => put(counts, lines.join("\n").replace(/: sirenctl codes makes one/, " yet")));
@@ -45,8 +45,8 @@ export function codesScreen() {
   return [
     p("Anyone can record an ordinary page and replay it. A one-time page is a few DTMF keys and then a code that works only once. It needs the audio tap. The function keeps its other pages until you remove them."),
     counts,
-    box("field", el("label", {}, el("span", {}, "Function"), target)),
-    box("field", el("label", {}, el("span", {}, "Keys before the code"), prefix), box("hint", "Each function needs its own.")),
+    labelled("Function", target),
+    labelled("Keys before the code", prefix, box("hint", "Each function needs its own.")),
     siteField("name", "Site"),
     p(button("Make a key and store it", begin, "primary")),
     result,

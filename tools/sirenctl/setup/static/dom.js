@@ -23,6 +23,10 @@ export const p = (...children) => el("p", {}, children);
 export const box = (kind, ...children) => el("div", { class: kind }, children);
 export const h2 = (text) => el("h2", {}, text);
 
+export const options = (names) => names.map((name) => el("option", {}, name));
+export const labelled = (label, input, ...beside) =>
+  box("field", el("label", {}, el("span", {}, label), input), beside);
+
 export function table(headings, rows) {
   const row = (tag, cells) => el("tr", {}, cells.map((cell) => el(tag, {}, cell)));
   return el("table", {}, headings && row("th", headings), rows.map((cells) => row("td", cells)));

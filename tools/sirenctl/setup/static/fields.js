@@ -1,7 +1,7 @@
 // A field for any setting, made from its row in the settings table.
 
 import { form } from "./api.js";
-import { box, el, redraw, sentence } from "./dom.js";
+import { box, el, labelled, options, redraw, sentence } from "./dom.js";
 import { edit, now, own, valueOf, watch } from "./state.js";
 
 // The words beside a setting: why it is refused, a page said back in plain words, or `hint`.
@@ -18,7 +18,7 @@ export function verdict(key, hint) {
 export function field(key, label = key, hint = undefined) {
   const { choices } = form.fields[key];
   const input = choices
-    ? el("select", {}, choices.map((choice) => el("option", {}, choice)))
+    ? el("select", {}, options(choices))
     : el("input", { autocomplete: "off", spellcheck: "false", maxlength: 200 });
   let typed = false;
   input.addEventListener("input", () => {
@@ -31,7 +31,7 @@ export function field(key, label = key, hint = undefined) {
     input.setAttribute("aria-invalid", key in now.review.errors);
     input.classList.toggle("edited", key in own.edits);
   });
-  return box("field", el("label", {}, el("span", {}, label), input), verdict(key, hint));
+  return labelled(label, input, verdict(key, hint));
 }
 
 // Settings that are each right, but cannot work together.

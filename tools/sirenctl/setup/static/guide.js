@@ -118,7 +118,7 @@ export const timerScreen = withController(({ signals }) => [
   signals.map(timerCard),
 ]);
 
-export const tapTable = (taps) => table(["Put a tap in", "Use its header marked"], taps);
+const tapTable = (taps) => table(["Put a tap in", "Use its header marked"], taps);
 
 export const tapScreen = withController(({ cabinet }) => [
   p(cabinet === "sc"

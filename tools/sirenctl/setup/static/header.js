@@ -14,7 +14,7 @@ const STOPPED_SHOWN_MS = 6000;
 const result = document.getElementById("stop-result");
 let stops = 0;
 
-export const talking = () => (now.card.talk?.ending === "" ? now.card.talk.command : "");
+const talking = () => (now.card.talk?.ending === "" ? now.card.talk.command : "");
 
 // Never disabled: a second press must always be heard.
 async function stop() {

@@ -2,7 +2,7 @@
 
 import { ask, form } from "./api.js";
 import { confirmSounding } from "./confirm.js";
-import { box, button, el, eventTable, h2, p, redraw, sentence, table, tell } from "./dom.js";
+import { box, button, el, eventTable, h2, options, p, redraw, sentence, table, tell } from "./dom.js";
 import { playToVirtual } from "./learn.js";
 import { look, now, said, watch } from "./state.js";
 
@@ -38,7 +38,7 @@ function audio(text) {
 }
 
 function sounder() {
-  const choice = el("select", { "aria-label": "Signal" }, form.functions.map((name) => el("option", {}, name)));
+  const choice = el("select", { "aria-label": "Signal" }, options(form.functions));
   const sound = async () => {
     const { ticket, question } = await ask("ask_to_sound", { function: choice.value });
     confirmSounding(question, (typed) => ask("sound", { ticket, typed }));

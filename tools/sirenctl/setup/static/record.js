@@ -1,7 +1,7 @@
 // One page about the site, to print for the cabinet door. It shows only what is stored.
 
 import { ask, form } from "./api.js";
-import { box, button, el, h2, p, put, table, tell, today } from "./dom.js";
+import { box, button, el, h2, labelled, p, put, table, tell, today } from "./dom.js";
 import { signal } from "./pictures.js";
 import { inUse, inWords } from "./review.js";
 import { controller, edit, keep, now, own, said, watch } from "./state.js";
@@ -17,7 +17,7 @@ export function siteField(name, label) {
     keep();
   };
   const input = el("input", { value, oninput, maxlength: name === "name" ? 40 : 80 });
-  return box("field", el("label", {}, el("span", {}, label), input));
+  return labelled(label, input);
 }
 
 function sheet(stored, card) {
@@ -47,7 +47,7 @@ function controllerField() {
     edit({});
   };
   const select = el("select", { onchange }, el("option", { value: "" }, "not chosen"), options);
-  return box("field", el("label", {}, el("span", {}, "Controller"), select));
+  return labelled("Controller", select);
 }
 
 export function recordScreen() {
