@@ -14,7 +14,7 @@ from sirensim.interlock import GATED, Interlock
 
 _EVERY_INPUT = sum(1 << gpio for gpio in pins.INPUTS.values())
 _FILTERS = sum(1 << gpio for name, gpio in pins.INPUTS.items() if name.startswith("filter"))
-_STARTING = [pins.INPUTS[name] for name in ("start", "button1", "button2")]
+_STARTING = [pins.INPUTS[name] for name in pins.STARTING]
 _P2_4 = pins.INPUTS[pins.SLOT_INPUTS["P2-4"]]
 _CHANNELS = {channel: name for name, channel in pins.SENSE.items()}
 _OUTPUT_OF = {"1": pins.RELAY1, "2": pins.RELAY2, "e": pins.PULSE}  # by a channel's last letter

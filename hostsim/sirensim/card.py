@@ -37,7 +37,7 @@ from sirensim.usb import Usb
 
 Event = dict[str, Any]
 
-BOOT_US = 1_300_000  # from reset to main loop, about as on the emulated chip
+BOOT_US = 1_300_000  # from reset to main loop; the emulated chip takes a little less
 _POWERED_AT = -3 * SECOND
 _STOCK_TIMER_US = 10 * SECOND  # for which a pulse from a decoder slot runs the motor
 _MOTOR_RELAYS = {"2": (pins.RELAY2,), "either": (pins.RELAY1, pins.RELAY2)}

@@ -75,12 +75,11 @@ def _message_words(message: str, numeric: bool) -> list[int]:
     return [pocsag_word(1 << 20 | int(piece, 2)) for piece in pieces]
 
 
-def pocsag_words(calls: Iterable[tuple[int, str]], numeric: bool | None = None) -> list[int]:
-    """Whole batches for each (address, message) in turn. By default a message is numeric if it
-    can be."""
+def pocsag_words(calls: Iterable[tuple[int, str]]) -> list[int]:
+    """Whole batches for each (address, message) in turn. A message is numeric if it can be."""
     words: list[int] = []
     for address, message in calls:
-        as_digits = is_numeric(message) if numeric is None else numeric
+        as_digits = is_numeric(message)
         while len(words) % 16 // 2 != address % 8:
             words.append(POCSAG_IDLE)
         words.append(pocsag_word(address >> 3 << 2 | (0 if as_digits else 3)))

@@ -11,10 +11,8 @@ import posixpath
 from collections.abc import Callable, Iterator
 from typing import Any, Self
 
-from sirensim.files import Files
+from sirensim.files import DIRECTORY, Files
 from sirensim.flash import BLOCK_BYTES, BLOCKS
-
-_DIRECTORY = 0x4000
 
 
 def _error(code: int) -> OSError:
@@ -76,7 +74,7 @@ class Drive:
             yield name, found[0], 0, found[6]
 
     def _change_folder(self, folder: str) -> None:
-        if self._files.stat(folder)[0] != _DIRECTORY:
+        if self._files.stat(folder)[0] != DIRECTORY:
             raise _error(errno.ENOENT)
         self._folder = folder
 

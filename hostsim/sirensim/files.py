@@ -9,7 +9,7 @@ from littlefs import LittleFSError, lfs
 
 from sirensim.flash import Flash
 
-_DIRECTORY = 0x4000
+DIRECTORY = 0x4000
 _FILE = 0x8000
 _FLAG = lfs.LFSFileFlag.__members__
 _FLAGS = {
@@ -44,7 +44,7 @@ class Files:
 
     def stat(self, path: str) -> tuple[int, ...]:
         found = self.call(self.fs.stat, path)
-        mode, size = (_DIRECTORY, 0) if found.type == found.TYPE_DIR else (_FILE, found.size)
+        mode, size = (DIRECTORY, 0) if found.type == found.TYPE_DIR else (_FILE, found.size)
         return (mode, 0, 0, 0, 0, 0, size, 0, 0, 0)
 
     def open(self, path: str, mode: str = "r") -> "File":

@@ -22,9 +22,7 @@ class Flash(UserContext):
         self.erases: Counter[int] = Counter()
         self.writes = 0
         self.busy_us = 0
-        self.cut_at: int | None = (
-            None  # the write, by `writes`, that the power fails halfway through
-        )
+        self.cut_at: int | None = None  # the power fails halfway through this one of `writes`
         self.dead = False
         self.broken = False  # every write fails
 

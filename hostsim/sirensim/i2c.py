@@ -6,9 +6,8 @@ from typing import Protocol
 from sirencard.hardware import pins
 from sirensim.failures import Failures
 from sirensim.interlock import Interlock
+from sirensim.oscillator import ADDRESS as _SI5351
 from sirensim.oscillator import Si5351
-
-_SI5351 = 0x60
 
 
 class Device(Protocol):

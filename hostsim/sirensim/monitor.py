@@ -163,10 +163,8 @@ class _Mcp3424:
         if data[-1] & 0x9F != 0x80:
             raise NotImplementedError("only single conversions of 12 bits, with no gain")
         self._config, self._unread = data[-1] & 0x7F, b""
-        self._value, self._done_at = (
-            self._count(self._config >> 5),
-            self._clock.now + _CONVERSION_US,
-        )
+        self._value = self._count(self._config >> 5)
+        self._done_at = self._clock.now + _CONVERSION_US
 
     def read(self, count: int) -> bytes:
         if not self._unread:

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from sirensim.clock import Clock
 
-_ADDRESS = 0x60
+ADDRESS = 0x60
 _START_UP_US = 10_000
 _LOCK_US = 2000
 
@@ -72,7 +72,7 @@ class Si5351:
         self.transfers += 1
         if self.bus_stuck:
             raise OSError(errno.ETIMEDOUT, "ETIMEDOUT")
-        if not self.present or address != _ADDRESS:
+        if not self.present or address != ADDRESS:
             raise OSError(errno.EIO, "EIO")
 
     def _ratio(self, base: int) -> Fraction:
