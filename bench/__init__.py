@@ -1,1 +1,1 @@
-"""Benchmarks and long runs. Each module runs as `python -m bench.NAME`."""
+"""Benchmarks and long runs. Each that `make` names runs as `python -m bench.NAME`."""

@@ -10,7 +10,6 @@ For the card, the whole firmware runs in the simulator, and its relay must close
 told which page to expect; the other two are not, and nor is `listen`, which is scored as they are.
 """
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bench import rivals
+from bench.scores import Rng, Scores, table
 from sirencard.audio import KEYS, RATE_HZ
 from sirencard.settings import Settings
 from sirencard.settings.codes import tones_of
@@ -34,8 +34,6 @@ _PAGE_VOLTS = 0.04  # leaves room for the noise
 _DTMF_VOLTS = 0.2
 _TRIAL_S = 6
 
-Scores = dict[str, int]
-
 
 def closes_relay(page: str, sound: synth.Audio) -> bool:
     with Card(Settings().changed([("alert.page", page)])) as card:
@@ -49,14 +47,14 @@ def _heard(sound: synth.Audio, event: str) -> list[dict[str, Any]]:
     return [report for report in reports(listener, [sound]) if report["event"] == event]
 
 
-def _placed(signal: synth.Audio, seconds: float, rng: np.random.Generator) -> synth.Audio:
+def _placed(signal: synth.Audio, seconds: float, rng: Rng) -> synth.Audio:
     sound = synth.silence(seconds)
     start = rng.integers(RATE_HZ // 2, RATE_HZ)
     sound[start : start + len(signal)] = signal
     return sound
 
 
-def _random_code(rng: np.random.Generator) -> tuple[str, list[float]]:
+def _random_code(rng: Rng) -> tuple[str, list[float]]:
     while True:
         code = rng.choice(list("1234567890a")) + "".join(rng.choice(list("0123456789"), 2, False))
         hz = [dhz / 10 for dhz in tones_of("qc2", code)]
@@ -64,7 +62,7 @@ def _random_code(rng: np.random.Generator) -> tuple[str, list[float]]:
             return f"qc2 {code}", hz
 
 
-def score_pages(snr_db: int, rng: np.random.Generator) -> Scores:
+def score_pages(snr_db: int, rng: Rng) -> Scores:
     pages = [_random_code(rng) for _ in range(TRIALS)]
     sounds = []
     for _, (first, second) in pages:
@@ -83,7 +81,7 @@ def score_pages(snr_db: int, rng: np.random.Generator) -> Scores:
     }
 
 
-def score_dtmf(snr_db: int, rng: np.random.Generator) -> Scores:
+def score_dtmf(snr_db: int, rng: Rng) -> Scores:
     scores = {"sirencard": 0, "multimon-ng": 0}
     for _ in range(TRIALS):
         digits = "".join(rng.choice(list(KEYS), 6))
@@ -92,18 +90,6 @@ def score_dtmf(snr_db: int, rng: np.random.Generator) -> Scores:
         scores["sirencard"] += closes_relay(f"dtmf {digits}", sound)
         scores["multimon-ng"] += rivals.multimon_digits(sound) == digits
     return scores
-
-
-def _table(
-    title: str, score: Callable[[int, np.random.Generator], Scores], snrs: tuple[int, ...]
-) -> dict[str, list[int]]:
-    rng = np.random.default_rng(1)
-    points = [score(snr_db, rng) for snr_db in snrs]
-    curves = {name: [point[name] for point in points] for name in points[0]}
-    print(f"{title + ', at dB:':26}" + "".join(f"{snr:5}" for snr in snrs))
-    for name, curve in curves.items():
-        print(f"  {name:24}" + "".join(f"{count:5}" for count in curve), flush=True)
-    return curves
 
 
 def main() -> None:
@@ -115,7 +101,7 @@ def main() -> None:
         ("DTMF strings", score_dtmf, DTMF_SNRS_DB),
     )
     for axes, (title, score, snrs) in zip(figure.subplots(1, 2), panels, strict=True):
-        for name, curve in _table(title, score, snrs).items():
+        for name, curve in table(title, score, snrs).items():
             style = {"sirencard": "C0o-", "sirenctl listen": "C0.:"}.get(name, "C1s--")
             axes.plot(snrs, curve, style, label=name)
         axes.set(title=f"{title} (simulated)", ylabel=f"decoded, of {TRIALS}", ylim=(-3, 103))

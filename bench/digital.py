@@ -11,13 +11,14 @@ without the main loop. It is told which page to expect, and the others are not.
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bench import false_starts, rivals
+from bench.scores import Rng, Scores, table
 from sirencard.audio import HOP, RATE_HZ
 from sirencard.settings import Settings
 from sirencard.settings.dcs_codes import STANDARD, names_of, word_of
@@ -32,9 +33,6 @@ _ADDRESS, _MESSAGE = 1234567, "[30001]"
 _SAME, _POCSAG = "same TOR 031019", f"pocsag {_ADDRESS} {_MESSAGE}"
 _DIGITS, _LETTERS = "0123456789", "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _BANK = load("sirencard.audio.bank")
-
-Rng = np.random.Generator
-Scores = dict[str, int]
 
 
 def _bank(page: str, dcs: str = "none") -> Any:
@@ -167,22 +165,13 @@ def near_dcs(count: int, rng: Rng) -> Iterator[synth.Audio]:
         yield synth.in_noise(digital.dcs(code, 1, _VOLTS), _VOLTS, snr_db, rng)
 
 
-def _table(title: str, score: Callable[[int, Rng], Scores], snrs: Iterable[int]) -> None:
-    rng = np.random.default_rng(1)
-    points = {snr_db: score(snr_db, rng) for snr_db in snrs}
-    print(f"{title + ', at dB:':26}" + "".join(f"{snr:5}" for snr in points))
-    for name in next(iter(points.values())):
-        counts = "".join(f"{point[name]:5}" for point in points.values())
-        print(f"  {name:24}{counts}", flush=True)
-
-
 def heard() -> None:
     rivals.require("atest", "multimon-ng")
-    _table("SAME", score_same, range(2, 10))
-    _table("POCSAG 512", partial(score_pocsag, 512), (-4, -3, -2, -1, 0, 6, 7, 8, 9))
-    _table("POCSAG 1200", partial(score_pocsag, 1200), (0, 1, 2, 3, 7, 8, 9))
-    _table("POCSAG 2400", partial(score_pocsag, 2400), range(3, 11))
-    _table("DCS", score_dcs, range(-13, -6))
+    table("SAME", score_same, range(2, 10))
+    table("POCSAG 512", partial(score_pocsag, 512), (-4, -3, -2, -1, 0, 6, 7, 8, 9))
+    table("POCSAG 1200", partial(score_pocsag, 1200), (0, 1, 2, 3, 7, 8, 9))
+    table("POCSAG 2400", partial(score_pocsag, 2400), range(3, 11))
+    table("DCS", score_dcs, range(-13, -6))
 
 
 def near(count: int) -> float:

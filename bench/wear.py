@@ -1,6 +1,6 @@
 """Flash wear on a real littlefs, with START and STOP chattering without end.
 
-That spends two of the log's three write allowances in full. The rate of erases is
+That spends two of the log's four write allowances in full. The rate of erases is
 measured on the whole simulated card. How littlefs spreads them is measured by
 repeating the same writes for three months of card time, beside 300 kB of firmware.
 """
