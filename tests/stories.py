@@ -65,6 +65,11 @@ def refused(card, line):
     return last
 
 
+def faults(card):
+    """As `status` shows them."""
+    return [line[7:] for line in ok(card, "status").split("\n") if line.startswith("fault: ")]
+
+
 def blinks(card, colour):
     """How many times it lights in four seconds, and for what share of them."""
     lit = []

@@ -105,7 +105,11 @@ def test_troubleshooting_quotes_real_messages():
     assert [message for message in quoted if message not in source] == []
 
 
-@pytest.mark.parametrize("page", [*PAGES, ROOT / "pcb" / "README.md"], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "page",
+    [*PAGES, *sorted((ROOT / "pcb").rglob("*.md"))],
+    ids=lambda path: path.relative_to(ROOT).as_posix(),
+)
 def test_the_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text(page)):
         target = page.parent / path if path else page

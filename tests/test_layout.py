@@ -22,7 +22,7 @@ HARDWARE = {
     "uctypes",
 }
 MAY_DO_IO = {
-    "boot", "mip_boot", "supervisor", "standby", "service", "outputs", "bus", "sampler", "store",
+    "boot", "supervisor", "standby", "service", "outputs", "bus", "sampler", "store",
     "eventlog", "terminal", "context", "records", "memory", "heap", "chip", "usb", "turn",
     "card", "parts", "kept", "dispatch", "moved", "pack", "loading",
     "revision", "second_look", "proof", "modulator",

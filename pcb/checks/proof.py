@@ -67,13 +67,13 @@ def believed(seen):
     return seen.active - STARTING if contacts_all_open(seen.counts) else seen.active
 
 
-def first_failure(seen, fitted_taps=1):
-    """The step at which the proof stops, given what each step shows. None if it passes."""
+def first_failure(seen):
+    """The step at which the proof stops, or None, given what each step shows with one tap."""
     if not all(seen[step].counts for step in PROOF):
         return REST
     rest = seen[REST].counts
     off = [wire(rest, "out1"), wire(rest, "out2")]
-    healthy = 64 <= rest["supply"] <= 110 and taps(rest["taps"]) == fitted_taps
+    healthy = 64 <= rest["supply"] <= 110 and taps(rest["taps"]) == 1
     if not (healthy and contacts_all_open(rest) and all(off)):
         return REST
     on = ["high" if side == "low" else "low" for side in off]

@@ -5,7 +5,7 @@ import pytest
 from sirencard.settings import Settings
 from sirensim import loader, synth
 from tests.audio.air import joined, over, page
-from tests.stories import ok
+from tests.stories import ok, started
 
 ALL = ("alert.page=600/900", "fire.page=dtmf 911#", "ctcss=100", "alert.total=2")
 TONES = over(page(600, 900), (100, 0.04))
@@ -21,10 +21,6 @@ def loaded(card):
     return {
         name for name in ("finder", "keypad", "subtone") if "sirencard.audio." + name in modules
     }
-
-
-def started(card):
-    return [e["function"] for e in card.events if e["event"] == "start"]
 
 
 def fail(error):

@@ -17,7 +17,7 @@ from sirensim import synth
 from sirensim.flash import Flash
 from tests.audio.air import joined, over
 from tests.card.test_storage import each_cut
-from tests.stories import ok, refused, said, started, times
+from tests.stories import faults, ok, refused, said, started, times
 
 RFC_KEY = b"12345678901234567890"
 KEY = base64.b32encode(RFC_KEY).decode()
@@ -43,10 +43,6 @@ def send(card, sound):
     closed = any(on for _, on in card.edges()[before:])
     card.run(1.6)
     return closed
-
-
-def faults(card):
-    return [line[7:] for line in ok(card, "status").split("\n") if line.startswith("fault: ")]
 
 
 def power_cycle(card):

@@ -7,7 +7,7 @@ import pytest
 
 from sirencard.hardware import leds
 from sirensim import synth
-from tests.stories import at, ok, page, refused, relay, said
+from tests.stories import at, faults, ok, page, refused, relay, said
 
 TEST = "test.page=filter1/filter3"
 
@@ -27,10 +27,6 @@ def test_it_neither_ends_a_signal_nor_disarms_the_card(make_card):
     page(card, 19, second=3)
     assert relay(card, 40) == at(15.5, 35.5)
     assert len(said(card, "test")) == 2
-
-
-def faults(card):
-    return [line[7:] for line in ok(card, "status").split("\n") if line.startswith("fault: ")]
 
 
 def skip(card, seconds):

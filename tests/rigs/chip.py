@@ -26,12 +26,12 @@ from sirenctl.uf2 import FLASH_START
 from sirensim.boards import BOARDS, Ads7830
 from sirensim.failures import Failures
 from sirensim.i2c import I2cBus
-from sirensim.inputs import ADC_MIDDLE, Wires
+from sirensim.inputs import ADC_MIDDLE, Wires, adc_codes
 from sirensim.monitor import Monitor
 from sirensim.oscillator import Si5351
 from sirensim.pwm import DREQ_WRAP0
 from tests.rigs.i2c import attach
-from tests.rigs.rig import RELAYS, Rig, adc_codes, read_files
+from tests.rigs.rig import RELAYS, Rig, read_files
 from tests.rigs.usb import UsbHost
 
 STOCK_VARIABLE = "SIRENCARD_MICROPYTHON_UF2"
@@ -138,7 +138,7 @@ class Chip(Rig):
         self.at(start + seconds, lambda: self.failures.set(word, False))
 
     def play(self, sound):
-        self._codes.extend(adc_codes(sound).tolist())
+        self._codes.extend(adc_codes(sound))
 
     def hang(self):
         core = self.rp2040.core

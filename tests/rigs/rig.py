@@ -1,17 +1,11 @@
 """What a test can do to a card on either rig. Times are seconds from its first power."""
 
-import numpy as np
 from littlefs import LittleFS, UserContext
 
 from sirencard.hardware import pins
-from sirensim.inputs import ADC_MIDDLE, ADC_PER_UNIT
 
 RELAYS = {1: pins.RELAY1, 2: pins.RELAY2}
 SERVICE_FEEDS = 7
-
-
-def adc_codes(sound):
-    return np.clip(np.rint(ADC_MIDDLE + ADC_PER_UNIT * sound), 0, 4095).astype(int)
 
 
 def read_files(drive):

@@ -20,8 +20,9 @@ from sirenctl.compiler import compile_firmware, compile_module
 from sirenctl.image import make_drive
 from sirenctl.packer import pack
 from sirenctl.shrink import shrink
+from sirensim.inputs import adc_codes
 from sirensim.sources import firmware_sources
-from tests.rigs.rig import RELAYS, Rig, adc_codes, read_files
+from tests.rigs.rig import RELAYS, Rig, read_files
 
 PICO = Path(__file__).with_name("pico")
 # A Pico has 233,000 bytes. With 64-bit words, and pico/ beside it, the firmware takes 1.7 times
@@ -81,7 +82,7 @@ class UnixPico(Rig):
 
     def play(self, sound):
         with open(self.folder / "audio", "ab") as file:
-            file.write(adc_codes(sound).astype("<u2").tobytes())
+            file.write(adc_codes(sound))
 
     def at(self, time, action):
         heapq.heappush(self._agenda, (round(time * 1000), next(self._order), action))

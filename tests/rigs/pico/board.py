@@ -2,7 +2,7 @@
 
 import world
 
-_RELAY1, _RELAY2, _HEARTBEAT, _PULSE, _ARM1, _ARM2 = 14, 15, 16, 17, 27, 28
+_RELAY1, _HEARTBEAT, _PULSE, _ARM1, _ARM2 = 14, 16, 17, 27, 28
 _STARTING = 1 << 6 | 1 << 12 | 1 << 13
 _HOLD_MS = 1350
 _HIGH, _OPEN, _LOW = 80, 18, 2
