@@ -385,6 +385,14 @@ def test_a_dip_in_the_proof_of_the_ptt_keys_nothing(site, moment):
     assert (said(site, "fault"), keyed(site)) == ([], [])
 
 
+@pytest.mark.parametrize("moment", [22, 38])
+def test_a_microphone_keyed_in_the_proof_of_the_ptt_is_no_fault(site, moment):
+    site.at(20, lambda: site.service.log.advance(600_000))
+    site.fail("ptt_stuck", moment, 2)
+    site.run_until(90)
+    assert said(site, "fault") == []
+
+
 @pytest.mark.parametrize("shorted", [None, 0, 1])
 def test_a_shorted_ptt_switch_is_found_and_sound_ones_are_proved_in_silence(site, shorted):
     site.monitor.shorted = {shorted}

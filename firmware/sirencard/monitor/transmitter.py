@@ -34,7 +34,7 @@ class Transmitter:
     """`working` from `send` until it is over. Then `sent` says whether the whole frame went."""
 
     def __init__(self, watch: "Watch") -> None:
-        self.working = self.sent = self._unkeyed = False
+        self.working = self.sent = self._unkeyed = self._doubted = False
         self._watch = watch
         self._card = watch.card
         self._site: Site | None = None  # while a PTT switch is closed
@@ -164,6 +164,10 @@ class Transmitter:
         elif low or self._keyed_ms >= _TIMED_OUT_MS:
             failed = low or (site.key(KEY_A | KEY_B) and not site.inputs & PTT_HIGH)
             self.stop()
+            if failed and not self._doubted:  # someone may have keyed the radio by hand
+                self._doubted = True
+                return
+            self._doubted = False
             self._proving ^= KEY_A | KEY_B
             if failed or self._proving == KEY_A:
                 self._prove_at_s, self._proving = self._card.log.uptime_s + _PROOF_S, KEY_A
