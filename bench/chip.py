@@ -15,8 +15,6 @@ from pathlib import Path
 
 import numpy as np
 
-from sirencard.settings import Settings
-from sirencard.storage import store
 from sirenctl.compiler import compile_firmware
 from sirenctl.image import make_uf2
 from sirenctl.stock import Stock, read_stock
@@ -36,7 +34,14 @@ FULL_LOAD = {
     "ctcss": "100",
     "radio.frequency": "147.35",
 }
-DIGITAL_LOAD = {"aux1.page": "same TOR 031019", "aux2.page": "pocsag 8 [30001]", "dcs": "023"}
+DIGITAL_PAGES = {"aux1.page": "same TOR 031019", "aux2.page": "pocsag 8 [30001]"}
+DIGITAL_LOAD = {**DIGITAL_PAGES, "dcs": "023"}
+EVERY_DECODER = {
+    **FULL_LOAD,
+    **{key: f"{FULL_LOAD[key]} or {page}" for key, page in DIGITAL_PAGES.items()},
+    "ctcss": "none",  # a card has this or DCS
+    "dcs": "023",
+}
 READING = ("status", "help", "get", "log", "help settings", "sett alert.total 5")
 
 METHOD = f"""\
@@ -188,36 +193,49 @@ def tonal_formats(chip: Chip) -> None:
     show("Boot with those settings stored", f"{chip.beats[beats] - powered:.2f} s")
 
 
-def _digital_pages(chip: Chip) -> None:
+def _each_kind_of_page(chip: Chip, tonal: bool) -> None:
+    """Each but POCSAG comes over DCS. The DTMF page cancels the signal that the tones start."""
     rng = np.random.default_rng(1)
     burst = digital.same_burst("ZCZC-WXR-TOR-031019+0030-1201820-KOAX/NWS-")
-    header = np.concatenate([burst, synth.silence(1), burst])
     pager = digital.pocsag_sound(digital.pocsag_words([(9, "x" * 40), (8, "[30001]")]), 2400)
-    for what, sound in (
-        ("a SAME header, over DCS", header + digital.dcs("023", len(header) / 8000)),
-        ("POCSAG at 2400 bit/s", pager),
-    ):
-        due = chip.now + len(sound) / 8000
-        chip.play(synth.in_noise(np.concatenate([sound, synth.silence(0.3)]), 0.3, 10, rng))
+    pages = [
+        ("a SAME header", np.concatenate([burst, synth.silence(1), burst]), 0.3),
+        ("POCSAG at 2400 bit/s", pager, 0.3),
+        ("a two-tone page", synth.tones([(TONES_HZ[0], 1.0), (TONES_HZ[1], 1.5)]), 0.4),
+        ("a DTMF page", synth.dtmf("900#", 0.05, 0.05), 2.5),
+    ]
+    for what, page, after_s in pages if tonal else pages[:2]:
+        due = chip.now + 1 + len(page) / 8000
+        after = synth.tone(TONES_HZ[1], after_s) if "tone" in what else synth.silence(after_s)
+        sound = np.concatenate([synth.silence(1), page, after])
+        gate = 0 if page is pager else digital.dcs("023", len(sound) / 8000 + 1)[: len(sound)]
+        chip.play(synth.in_noise(sound + gate, 0.3, 10, rng))
+        chip.run(1)
         with timed(chip, "  in " + what):
-            chip.run(len(sound) / 8000 + 0.3)
-        late = f"{delay(chip, due, on=True) * 1e3:.0f} ms" if chip.edges else "it did not close"
-        show("  relay, after the sound's end", late)
-        chip.press("stop")
-        chip.edges.clear()
+            chip.run(len(page) / 8000)
+        chip.run(after_s)
+        show("    relay, after the page", f"{delay(chip, due, 'DTMF' not in what) * 1e3:.0f} ms")
+        if "tone" not in what:
+            chip.press("stop")
+            chip.edges.clear()
 
 
 def digital_formats(stock: Stock, what: str, changes: dict[str, str]) -> Chip:
-    """The settings are put on its flash, so they are tried even if a `set` would refuse them."""
-    chip = new_chip(stock, {store.PATH[1:]: store.encode(Settings().changed(changes.items()))})
-    chip.await_service(within=6)
-    chip.run(2 * SETTLE_S)
+    """The settings are typed at the console, and the card is not restarted."""
+    chip = new_chip(stock)
+    chip.await_service()
+    chip.configure(changes)
+    chip.run(RESUME_S + SETTLE_S)
     chip.play(synth.noise(1, 0.1, np.random.default_rng(1)))
     with timed(chip, what + ", in noise"):
         chip.run(1)
-    show("  free heap, by the collector's table", f"{Heap(chip).free()} bytes")
-    _digital_pages(chip)
-    show("  the last lines of `status`", ", ".join(chip.ask("status")[-2:]))
+    _each_kind_of_page(chip, changes is EVERY_DECODER)
+    chip.run(SETTLE_S)
+    status = chip.status()
+    show("  audio and fault, by `status`", f"{status['audio']}; {status['fault']}")
+    chip.run(SETTLE_S)
+    at_rest = free_asleep(chip, Heap(chip))
+    show("  free heap", f"{at_rest} bytes at rest; {status['free heap']} by `status`")
     return chip
 
 
@@ -251,7 +269,7 @@ def _start_in_the_proof(chip: Chip, after_s: float) -> float:
 
 def boards(stock: Stock) -> None:
     for board in ("A", "B"):
-        chip = new_chip(stock, {}, board)
+        chip = new_chip(stock, board)
         chip.run(3)
         show(f"Revision {board}, boot", f"{chip.beats[0]:.2f} s")
         idle(chip, Heap(chip), "  factory settings, idle")
@@ -261,10 +279,10 @@ def boards(stock: Stock) -> None:
     idle(chip, Heap(chip), "  with the monitor and reports, idle")
 
 
-def new_chip(stock: Stock, files: dict[str, bytes], board: str = "B") -> Chip:
+def new_chip(stock: Stock, board: str = "B") -> Chip:
     with tempfile.TemporaryDirectory() as folder:
         uf2 = Path(folder, "sirencard.uf2")
-        uf2.write_bytes(make_uf2(stock, {**compile_firmware(), **files}))
+        uf2.write_bytes(make_uf2(stock, compile_firmware()))
         return Chip(uf2, board)
 
 
@@ -278,10 +296,9 @@ def main() -> None:
         boards(stock)
         if "--boards" in sys.argv:
             return
-        tonal_formats(new_chip(stock, {}))
+        tonal_formats(new_chip(stock))
     listen_to_pocsag(digital_formats(stock, "SAME, POCSAG and DCS", DIGITAL_LOAD))
-    every = {**FULL_LOAD, "ctcss": "none", **DIGITAL_LOAD}
-    digital_formats(stock, "Those, 12 tones, DTMF and the radio", every)
+    digital_formats(stock, "Those, 12 tones, DTMF and the Si5351", EVERY_DECODER)
 
 
 if __name__ == "__main__":

@@ -37,7 +37,7 @@ ROWS = (
 
 
 def outcome(stock: Stock, row: tuple[str, ...]) -> str:
-    chip = new_chip(stock, {})
+    chip = new_chip(stock)
     chip.await_service()
     chip.ask("begin")
     for feature in row:

@@ -38,6 +38,7 @@ def key(path: str) -> bytes:
 class _Pack:
     def __init__(self, path: str) -> None:
         self._path = path
+        self._starved = False
         forget()
         self._read_index()
 
@@ -56,10 +57,23 @@ class _Pack:
         return int.from_bytes(index[at + 4 : at + 8], "big")
 
     def stat(self, path: str) -> tuple[int, ...]:
-        return _FILE if self._offset(path) else _FOLDER
+        """An import takes any error here to mean that there is no such file. So a lack of memory
+        is kept for `open` to raise, and the import is led there.
+        """
+        if not self._starved:
+            try:
+                return _FILE if self._offset(path) else _FOLDER
+            except MemoryError:
+                self._starved = True
+        if not path.endswith(".mpy"):
+            raise OSError(2)
+        return _FILE
 
     def open(self, path: str, mode: str) -> "Any":
         """The loader of a .mpy file reads no further than its end."""
+        if self._starved:
+            self._starved = False
+            raise MemoryError
         offset = self._offset(path)
         file = open(self._path, "rb")  # noqa: SIM115
         file.seek(offset)

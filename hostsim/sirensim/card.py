@@ -40,6 +40,7 @@ Event = dict[str, Any]
 BOOT_US = 1_300_000  # from reset to main loop; the emulated chip takes a little less
 _POWERED_AT = -3 * SECOND
 _STOCK_TIMER_US = 10 * SECOND  # for which a pulse from a decoder slot runs the motor
+_CONTACTOR_US = 120_000  # assumed, from a relay closing to current in the clamp
 _MOTOR_RELAYS = {"2": (pins.RELAY2,), "either": (pins.RELAY1, pins.RELAY2)}
 _LED_PINS = {pins.LED_STATUS: leds.GREEN, pins.LED_FAULT: leds.RED, pins.LED_TONE: leds.YELLOW}
 
@@ -85,6 +86,7 @@ class Card:
         self._wires = Wires(clock, sum(1 << gpio for gpio in inverted))
         self.audio = Audio(clock)
         self.failures = Failures()
+        self._changed_at: dict[int, int] = {}  # of each output
         self.board = BOARDS[board](clock, self._output_changed, self._wires, self.failures)
         if settings["slot"] == "decoder":
             self.board.used = pins.PULSE
@@ -289,10 +291,14 @@ class Card:
             self.oscillator.power_up()
 
     def _motor_asked(self) -> bool:
-        by_relay = any(self.board.outputs[gpio] for gpio in self._motor_relays)
+        by_relay = any(
+            self.board.outputs[gpio] and self.clock.now - self._changed_at[gpio] >= _CONTACTOR_US
+            for gpio in self._motor_relays
+        )
         return by_relay or self.clock.now < self._stock_timer_ends
 
     def _output_changed(self, gpio: int, on: bool) -> None:
+        self._changed_at[gpio] = self.clock.now
         if gpio == pins.PULSE:
             if on and self._pulse_starts:
                 self._stock_timer_ends = self.clock.now + _STOCK_TIMER_US

@@ -82,8 +82,11 @@ def test_a_motor_that_stops_in_mid_signal_is_a_fault(make_site):
     assert said(card, "motor") == ["it drew current, and then stopped"]
 
 
-@pytest.mark.parametrize(("on", "off"), [(0.1, 0.1), (0.1, 0.4), (0.7, 0.1)])
-def test_a_quick_signal_tells_a_sound_motor_from_a_dead_one(make_site, on, off):
+@pytest.mark.parametrize(
+    ("on", "off", "judged"),
+    [(0.1, 0.1, False), (0.1, 0.4, False), (0.2, 0.4, False), (0.5, 0.1, True), (0.7, 0.7, True)],
+)
+def test_a_quick_signal_never_blames_a_sound_motor(make_site, on, off, judged):
     """A report that waits for the channel puts the readings in step with the signal's gaps."""
     card = make_site("alert.total=12", f"alert.on={on}", f"alert.off={off}", "report.call=n0call")
     card.fail("channel_busy", 1, 500)
@@ -93,7 +96,9 @@ def test_a_quick_signal_tells_a_sound_motor_from_a_dead_one(make_site, on, off):
     card.run_until(124)
     assert not any("motor" in fault for fault in said(card, "fault"))
     card.run_until(250)
-    assert said(card, "motor")[8:] == ["it drew no current"] * 8
+    allowed = {"it drew no current", "its current is not known: the signal was too short"}
+    assert set(said(card, "motor")[8:]) <= ({"it drew no current"} if judged else allowed)
+    assert len(said(card, "motor")) == 16
 
 
 def test_the_motor_is_not_blamed_for_a_signal_cancelled_at_once_or_on_the_other_relay(make_site):

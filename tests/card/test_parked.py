@@ -116,3 +116,24 @@ def test_a_console_that_fails_does_not_keep_the_audio_off(make_card, monkeypatch
     assert (started(card), parked(card)) == (["fire"], [])
     card.run(60)
     assert card.service.faults() == []
+
+
+@pytest.mark.parametrize(
+    ("module", "line"),
+    [("audio/tone_pages", "set fire.page none"), ("settings/dividers", "set radio.frequency none")],
+)
+def test_a_full_card_can_be_told_to_do_less(make_card, monkeypatch, module, line):
+    card = make_card("fire.page=600/900", "radio.frequency=147.35")
+    card.run(3)
+    path = f"sirencard/{module}.py"
+    monkeypatch.setitem(loader.compiled, path, compile("raise MemoryError", path, "exec"))
+    ok(card, line)
+    assert "fault: none" in ok(card, "status")
+
+
+def test_with_no_memory_even_to_make_room_a_command_is_refused(card, monkeypatch):
+    card.run(3)
+    path = "sirencard/console/memory.py"
+    monkeypatch.setitem(loader.compiled, path, compile("raise MemoryError", path, "exec"))
+    assert "not enough memory just now" in refused(card, "set fire.total 7")
+    assert "fault: none" in ok(card, "status")

@@ -9,6 +9,7 @@ from sirencard.audio.wanted import LINES, SPARES, WantedTones
 from sirencard.hardware.lines import NEVER_MS
 from sirencard.paging.matcher import Matcher
 from sirencard.paging.tracker import Tracker
+from sirencard.settings.pages import AUDIO
 from sirencard.settings.values import decimal
 
 TYPE_CHECKING = False
@@ -46,10 +47,14 @@ class ToneDecoder(Decoder):
         self._gate_was_open = False  # when a wanted tone last ended
 
     def prepare(self, settings: "Settings") -> "Callable[[], None]":
-        from sirencard.audio.tone_pages import plan  # which need not stay
-
         tracker = self.tracker
-        wanted, pages, orphans = plan(settings, self._wanted, tracker)
+        wanted = WantedTones([], [], 0)
+        pages: list[Wanted] = []
+        orphans: list[Tone] = []
+        if any(page.kind == AUDIO for _, page in settings.pages()):
+            from sirencard.audio.tone_pages import plan  # which need not stay
+
+            wanted, pages, orphans = plan(settings, self._wanted, tracker)
         matcher = Matcher(tracker, pages, self._name, self._page, self._bank.miss)
         dropout_ms = settings["timing.dropout"]
 

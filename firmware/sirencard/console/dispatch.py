@@ -70,7 +70,7 @@ def _run(command: str, session: "Context", text: str) -> "Job":
     module, function = ("console." + command).rsplit(".", 1)
     service = session.service
     large = command.split(".")[0] in _LARGE
-    if function == "stop":  # which acts in this very step
+    if function in ("stop", "lockout"):  # which act in this very step
         __import__("sirencard." + module)
     elif large:
         if service.guard("audio").part:
@@ -78,14 +78,13 @@ def _run(command: str, session: "Context", text: str) -> "Job":
     elif service.crowded and function != "yes":
         service.crowded = False
         unload_passing()
-    if not large:
+    if not large and function != "yes":
         heap.unload(_MEMORY)
     settings, draft, question = service.settings, session.draft, session.question
-    if large:
-        yield from load("console.memory")
     while True:
         try:
             if large:
+                yield from load("console.memory")
                 yield from sys.modules[_MEMORY].make_way(service, settings, function == "listen")
             yield from load(module)
             yield from getattr(sys.modules["sirencard." + module], function)(session, text)
@@ -95,7 +94,7 @@ def _run(command: str, session: "Context", text: str) -> "Job":
                 raise
         session.draft, session.question = draft, question
         unload_passing()
-        if not (large and sys.modules[_MEMORY].deafen(service)):
+        if not (_MEMORY in sys.modules and sys.modules[_MEMORY].deafen(service)):
             raise Refused("there is not enough memory just now: try again when the card is quiet")
         yield from heap.make_room()
         yield "note: the card's memory is full, so it hears no audio for a few seconds"

@@ -19,6 +19,7 @@ _RELAYS = {"1": RELAY1, "2": RELAY2, "either": RELAY1 | RELAY2, "none": 0}
 _RUNNING = const(65)  # 0.15 V from the transformer
 _WIRE_OPEN = const(1900)
 _COUNTS_PER_VOLT = const(445)
+_LAG_MS = const(150)  # assumed, from the relay closing to current at the converter
 _STARTS_MS = const(1500)  # a contactor, the transformer's filter and the next reading all take time
 _DEAD_MS = const(3000)
 _STOPS_MS = const(3000)
@@ -37,7 +38,7 @@ class Motor:
         self._card = watch.card
         self._signal_ms = self._dry_ms = self._idle_ms = self._unasked_ms = self._open_ms = 0
         self._peak = 0
-        self._telling = self._next_tells = False  # the relay was closed as that reading began
+        self._telling = self._next_tells = False  # of the last reading, and the one under way
         self._stored = bool(notes.load("motor"))
         if self._stored:
             watch.flag("motor", _DEAD)
@@ -55,15 +56,20 @@ class Motor:
     def wants_reading(self, its_turn: bool) -> bool:
         """Whether the conversion that begins now is to be the motor's.
 
-        A reading in a signal's gap says nothing of the motor, and in a quick signal every turn
-        can fall in a gap. So such a one is made again, as soon as the relay is closed.
+        A reading in a signal's gap, or as its relay closes, says nothing of the motor. In a quick
+        signal every turn can fall there, so such a reading is made again when it will tell.
         """
-        closed = self._card.core.outputs.driven & self._relays > 0
+        timer = self._card.commander.timer
+        signal = timer.signal
+        tells = self._closed() and signal is not None and timer.elapsed % signal.period >= _LAG_MS
         self._telling = self._next_tells
-        if its_turn or (closed and not self._telling):
-            self._next_tells = closed
+        if its_turn or (tells and not self._telling):
+            self._next_tells = tells
             return True
         return False
+
+    def _closed(self) -> bool:
+        return self._card.core.outputs.driven & self._relays > 0
 
     def step(self, ms: int, count: int) -> None:
         if self._relays:
@@ -96,7 +102,7 @@ class Motor:
         if current:
             self._dry_ms, self._peak = 0, max(self._peak, current)
             self._watch.flag("motor", "", "the motor draws current again")
-        elif (lingers or self._telling) and not self._open_ms:
+        elif (lingers or (self._telling and self._closed())) and not self._open_ms:
             self._dry_ms += ms
             if self._dry_ms >= _DEAD_MS:
                 self._watch.flag("motor", _DEAD)

@@ -42,10 +42,11 @@ class Radio(Part):
     @property
     def tuning(self) -> "Tuning | None":
         """It is worked out afresh, so that its code need not stay."""
+        if not (self._settings and self._settings["radio.frequency"]):
+            return None
         from sirencard.settings.dividers import Tuning
 
-        settings = self._settings
-        return Tuning(settings) if settings and settings["radio.frequency"] else None
+        return Tuning(self._settings)
 
     def configure(self, settings: "Settings") -> None:
         self._settings, self._frequencies = settings, ""

@@ -1,7 +1,6 @@
 """Settings that are each valid, but cannot work together."""
 
 from sirencard.settings.channels import channels, same_tone, tolerance
-from sirencard.settings.dividers import Tuning
 from sirencard.settings.formats import UNBOUNDED_MS, Timing
 from sirencard.settings.pages import AUDIO, DTMF, FUNCTIONS, LINES, MAX_TONES, OTP, digits_match
 from sirencard.settings.values import refusal, seconds
@@ -40,6 +39,8 @@ def checks(settings: "Lookup") -> "Iterator[None]":
                 )
     if settings["radio.frequency"]:
         yield
+        from sirencard.settings.dividers import Tuning
+
         Tuning(settings)
 
 
