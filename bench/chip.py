@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
+from sirencard.settings.pages import FUNCTIONS
 from sirenctl.compiler import compile_firmware
 from sirenctl.image import make_uf2
 from sirenctl.stock import Stock, read_stock
@@ -26,7 +27,6 @@ from tests.rigs.heap import Heap
 CONTACT_S = 0.030
 SETTLE_S = 2.5
 RESUME_S = 6  # for the board's checks to come back after a change of settings, and prove it
-FUNCTIONS = ("alert", "attack", "fire", "growl", "aux1", "aux2")
 TONES_HZ = (600.9, 928.1, 349.0, 389.0, 433.7, 483.5, 539.0, 707.3, 788.5, 1092.4, 1433.4, 2073.0)
 FULL_LOAD = {
     **{f"{name}.page": "{}/{}".format(*TONES_HZ[2 * n :]) for n, name in enumerate(FUNCTIONS)},
@@ -51,7 +51,8 @@ Method. rp2040py counts cycles at 125 MHz and no flash-cache misses, so times ar
   load      the share of the time that the processor is not asleep
   pass      its work between two feeds of the watchdog; "no flash" leaves out passes that wrote
   allocated read from the collector's table in RAM, between passes, 100 times in 2 s
-  free heap from `status`, which collects first
+  free heap from `status`, which collects first; or "at rest", with the console's code gone,
+            by following the pointers in RAM as the collector does
   delay     from the moment that the rules name to the edge at the relay's GPIO, in
             8 tries for contacts; a pass of over 30 ms can add its excess to that"""
 
@@ -79,6 +80,11 @@ def free_asleep(chip: Chip, heap: Heap) -> int:
     """Between passes, since MicroPython lends a large function its frame from the heap."""
     chip.run_until(lambda: chip.rp2040.core.waiting, within=1, step=0.0005)
     return int(heap.free())
+
+
+def free_at_rest(chip: Chip) -> int:
+    chip.run_until(lambda: chip.rp2040.core.waiting, within=8, step=0.0005)
+    return int(Heap(chip).free_once_collected())
 
 
 def idle(chip: Chip, heap: Heap, what: str) -> None:
@@ -234,8 +240,7 @@ def digital_formats(stock: Stock, what: str, changes: dict[str, str]) -> Chip:
     status = chip.status()
     show("  audio and fault, by `status`", f"{status['audio']}; {status['fault']}")
     chip.run(SETTLE_S)
-    at_rest = free_asleep(chip, Heap(chip))
-    show("  free heap", f"{at_rest} bytes at rest; {status['free heap']} by `status`")
+    show("  free heap", f"{free_at_rest(chip)} bytes at rest; {status['free heap']} by `status`")
     return chip
 
 
@@ -286,11 +291,15 @@ def new_chip(stock: Stock, board: str = "B") -> Chip:
         return Chip(uf2, board)
 
 
-def main() -> None:
+def stock_or_skip() -> Stock:
     if not os.environ.get(STOCK_VARIABLE):
         print(f"Skipped: ${STOCK_VARIABLE} must be the path of a stock RPI_PICO UF2.")
-        return
-    stock = read_stock(Path(os.environ[STOCK_VARIABLE]))
+        sys.exit()
+    return read_stock(Path(os.environ[STOCK_VARIABLE]))
+
+
+def main() -> None:
+    stock = stock_or_skip()
     print(f"Emulated RP2040, MicroPython {stock.version}\n{METHOD}\n")
     if "--digital" not in sys.argv:
         boards(stock)

@@ -10,10 +10,10 @@ from tests.rigs.wire import run_install
 SETTINGS = {"alert.page": "otp 47", "alert.key": KEY, "alert.total": "0.3"}
 
 
-def delay(card, keys, on=0.05, off=0.05):
+def delay(card, keys, on=0.05):
     """From the start of the last key until the relay closes, or None."""
-    sound = joined(0.1, synth.dtmf(keys, on, off))
-    last_key = card.now + len(sound) / 8000 - on - off
+    sound = joined(0.1, synth.dtmf(keys, on, 0.05))
+    last_key = card.now + len(sound) / 8000 - on - 0.05
     card.edges.clear()
     card.play(sound)
     card.run(last_key - card.now + 1.1)

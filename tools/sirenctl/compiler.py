@@ -56,7 +56,7 @@ def _check_compiler() -> None:
     installed = version("mpy-cross")
     if installed.startswith(_MISCOMPILERS):
         raise Failure(
-            f"mpy-cross {installed} compiles the audio's code wrongly."
+            f"mpy-cross {installed} has a known flaw, and is not used."
             " Run: pip install --upgrade mpy-cross"
         )
 

@@ -88,7 +88,6 @@ class DecoderBank:
         self.wanted = False  # whether any page is in the audio
         self.gates: list[str] = []  # those that are set
         self.staged: list[Callable[[], None]] | None = None  # see Decoder.configure
-        self._report = report
         self._guards = [Guard("audio", row[2], self._maker(row), report) for row in DECODERS]
         self._running: list[Any] = []
         self._spectrum: Spectrum | None = None

@@ -117,7 +117,6 @@ class Finder:
         self.fresh = False
         self.companion = 0
         self.clear = False
-        self.companion = 0
         self._spectrum = spectrum
         self._companions = CompanionFinder(spectrum)
         self._look_in = 0  # hops until the next look for one

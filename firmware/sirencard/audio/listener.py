@@ -47,7 +47,7 @@ class Listener:
     """The caller takes from `reports`. Their fields are in docs/audio.md.
 
     Given the `bank` of a card in service, it only reads those decoders: each hop must go to that
-    bank first, and `close` be called at the end. `digital` are the digital formats to report too.
+    bank first. `digital` are the digital formats to report too.
     """
 
     def __init__(
@@ -88,10 +88,6 @@ class Listener:
             self._keypad = decoders["dtmf"].keypad
         if "ctcss" in decoders:
             self._subtone = decoders["ctcss"].subtone
-
-    def close(self) -> None:
-        """Lets go of the decoders that no page needs."""
-        self._bank.listen(False)
 
     def hear(self, ring: "array[int]", start: int) -> None:
         """Takes the HOP samples at ring[start:]."""

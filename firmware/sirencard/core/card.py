@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 DEAF = "the audio is off, to make room for a command"
 _ALONE = (
     "the card crashed three times in a row, and runs its core alone:"
-    " contacts and filter lines work, but the audio and the oscillator are off"
+    " contacts and filter lines work, but the audio, the oscillator and any monitor are off"
 )
 
 

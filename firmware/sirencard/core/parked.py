@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _STEP_MS = 100
-_GONE_MS = 280  # as in monitor/sensing.py; steps come much faster while the part wakes
+_GONE_MS = 280  # as _DIP_MS in monitor/sensing.py
 _BACK_MS = 600
 _TOO_LONG_MS = 900_000
 

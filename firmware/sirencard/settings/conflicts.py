@@ -20,7 +20,7 @@ def checks(settings: "Lookup") -> "Iterator[None]":
     _check_secrets(settings)
     _check_timing(settings, pages)
     if settings["slot"] == "decoder":
-        _check_decoder(settings, pages)
+        _check_decoder(pages)
     yield
     channel_of = _check_tones(settings, pages)
     _check_long_tones(settings, pages)
@@ -111,7 +111,7 @@ def _check_long_tones(settings: "Lookup", pages: "list[tuple[str, Page]]") -> No
                     )
 
 
-def _check_decoder(settings: "Lookup", pages: "list[tuple[str, Page]]") -> None:
+def _check_decoder(pages: "list[tuple[str, Page]]") -> None:
     function = ""
     for target, page in pages:
         key = target + ".page"

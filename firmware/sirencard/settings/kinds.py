@@ -7,8 +7,7 @@ spellings, and the causes of refusals, are in modules that are loaded when one i
 from sirencard.hardware.lines import LINES, bit, names
 from sirencard.settings.pages import MOST_PAGES
 from sirencard.settings.stored_pages import stored_pages
-from sirencard.settings.values import HIDDEN as HIDDEN
-from sirencard.settings.values import Refused, decimal, quoted, undecimal
+from sirencard.settings.values import HIDDEN, Refused, decimal, quoted, undecimal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

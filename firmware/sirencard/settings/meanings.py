@@ -6,7 +6,8 @@ MEANINGS = {
     "format": "The timing of two-tone pages. loose goes by order alone, and cannot tell other"
     " stations' stacked pages from its own.",
     "*.page": "What asks for it: filter1/filter2, 1153.4/1285.8, one long tone, qc2 265, ge 123 or"
-    " dtmf 911?#; same TOR 031019; pocsag 1234567 [30001].",
+    " dtmf 911?#; otp 47; same TOR 031019; pocsag 1234567 [30001].",
+    "*.key": "The key to the codes of a one-time page, such as otp 47. It is never shown.",
     "*.total": "How long the signal lasts.",
     "*.on": "The on time of a cycle.",
     "*.off": "The off time of a cycle; 0 is steady.",

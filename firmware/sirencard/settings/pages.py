@@ -1,4 +1,4 @@
-"""A page as the card stores it: filter lines, tones in the audio, a code or DTMF digits."""
+"""The kinds of page, and what a page can ask for."""
 
 from sirencard.settings.values import digits_match as digits_match
 

@@ -73,8 +73,7 @@ _RUN_ON = _time(0, UNBOUNDED_MS, 10, "auto")
 _CYCLE_SWITCH = Switches((1, 2, 4, 8), False)
 
 # fmt: off
-_SECRETS = Row("*.key", "none", Secret(),
-    "The key to the codes of a one-time page, such as otp 47. It is never shown.", TARGETS)
+_SECRETS = Row("*.key", "none", Secret(), members=TARGETS)
 ROWS = (
     Row("slot", "timer", Choice("timer", "decoder")),
     Row("*", "1153.4|1285.8|none|none|none|none", Number(DECIHERTZ, "Hz", 2000, 35_000, 1, "none"),

@@ -1,1 +1,1 @@
-"""What is kept on flash: the settings and the event log."""
+"""What is kept on flash: settings, keys, the event log, and what must outlast a reset."""

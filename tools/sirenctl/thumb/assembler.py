@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 # Shifts by a fixed count, and sums of two registers or of one and 0 to 7.
-LSL_BY, LSR_BY, ASR_BY = 0x0000, 0x0800, 0x1000
+LSL_BY, ASR_BY = 0x0000, 0x1000
 ADD, SUB, ADD_SMALL, SUB_SMALL = 0x1800, 0x1A00, 0x1C00, 0x1E00
 # One register and a byte. For the stack, the byte counts words.
 MOV_BYTE, CMP_BYTE, ADD_BYTE, SUB_BYTE = 0x2000, 0x2800, 0x3000, 0x3800
