@@ -47,14 +47,19 @@ def outcome(stock: Stock, row: tuple[str, ...]) -> str:
     chip.await_service(within=6)
     chip.run(7)
     free, status = free_at_rest(chip), chip.status()
-    return f"{free} bytes at rest; {status['free heap']} by `status`; fault: {status['fault']}"
+    *said, last = chip.ask("set alert.total 2 min", within=30)
+    deaf = ", with the audio off meanwhile" * any("no audio" in line for line in said)
+    return (
+        f"{free} bytes at rest; {status['free heap']} by `status`; fault: {status['fault']};"
+        f" a further `set`: {last}{deaf}"
+    )
 
 
 def main() -> None:
     stock = stock_or_skip()
     print(__doc__)
     for row in ROWS:
-        print(f"{', '.join(row):<75} {outcome(stock, row)}", flush=True)
+        print(f"{', '.join(row)}\n  {outcome(stock, row)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -68,6 +68,7 @@ def _store(session: "Context", settings: Settings, what: str = "") -> "Job":
     """
     service = session.service
     old = service.settings
+    yield from load("settings.table")
     records = ([what] if what else []) + (yield from _records(old, settings))
     data = store.encode(settings)
     yield None
@@ -94,10 +95,13 @@ def _store(session: "Context", settings: Settings, what: str = "") -> "Job":
 
 
 def _check(
-    settings: Settings, changes: "dict[str, Any]", every_warning: bool
+    session: "Context", settings: Settings, changes: "dict[str, Any]", every_warning: bool
 ) -> "Generator[None, None, list[str]]":
     """Raises Refused at a conflict. Returns what to say back."""
     try:
+        if session.service.guard("audio").part:  # the checks have more need of the memory
+            heap.unload("sirencard.settings.table", "sirencard.settings.kinds")
+            yield from heap.make_room()
         yield from load("settings.conflicts")
         from sirencard.settings.conflicts import checks
 
@@ -126,7 +130,7 @@ def change(session: "Context", changes: "dict[str, Any]") -> "Job":
     settings = service.settings.merged(changes)
     lines = [f"{key} = {settings.text(key)}" for key in KEYS if key in changes]
     damaged = service.settings_fault
-    lines += yield from _check(settings, changes, False)
+    lines += yield from _check(session, settings, changes, False)
     yield from _store(session, settings, "the unreadable settings were replaced" if damaged else "")
     yield from lines
     if damaged:
@@ -235,7 +239,7 @@ def commit(session: "Context", _: str) -> "Job":
     if session.draft_from_factory:
         base = Settings(base.secrets())  # no file that was pulled from a card can hold them
     settings = base.merged(draft)
-    said = yield from _check(settings, draft, True)
+    said = yield from _check(session, settings, draft, True)
     yield from _store(session, settings, f"a group of {len(draft)} settings")
     yield from said
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from sirencard.core.card import Card
     from sirencard.settings import Settings
 
-_FREED_KB = 6  # for parked parts to come back to, once the console has let go of its code
+_FREED_KB = 14  # for parked parts to come back to, once the console has let go of its code
 
 
 def make_way(card: "Card", settings: "Settings", listening: bool = False) -> "Iterator[None]":
