@@ -42,7 +42,7 @@ EVERY_DECODER = {
     "ctcss": "none",  # a card has this or DCS
     "dcs": "023",
 }
-READING = ("status", "help", "get", "log", "help settings", "sett alert.total 5")
+READING = ("status", "help", "get", "log", "help settings", "sett alert.total 5", "x" * 150)
 
 METHOD = f"""\
 Method. rp2040py counts cycles at 125 MHz and no flash-cache misses, so times are lower bounds.

@@ -19,7 +19,7 @@ _MOST_GAPS = 1000
 # Left to itself MicroPython collects only a full heap, by which time the objects that
 # last lie all over it and no large piece is left. Collecting early packs them at one end.
 _COLLECT_AFTER_BYTES = 32_000
-_BUFFER_BYTES = (12_288, 3472, 3472, 3472, 2176)  # for the audio's ring, and its decoders
+_BUFFER_BYTES = (12_288, 3328, 3328, 2176)  # for the audio's ring, and its decoders
 _SPARE_KB = 12  # for a page, a write of the log, and the checks on the next change of settings
 _TONE_LITTER_S = 20  # tones leave little garbage, and a collection takes 25 ms
 

@@ -29,7 +29,9 @@ class Room:
         self._looked_us = self._moved_after_us = ticks_add(ticks_us(), -_AWAKE_US)
 
     def for_a_byte(self) -> bool:
-        for _ in range(_LOOKS):
+        looks = _LOOKS
+        while looks:  # with a `for`, each call would borrow its frame from the heap
+            looks -= 1
             for _ in self._writable.ipoll(0):
                 break
             else:

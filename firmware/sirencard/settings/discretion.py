@@ -7,17 +7,20 @@ def conceal(text: str) -> str:
     """The text, cut short where a key may begin: a slip can put one anywhere on a line."""
     lower = text.lower()
     end = lower.find(".key") + 4 if ".key" in lower else len(text)
-    start = 0
-    run = ""
+    start = run = 0
+    letters = set()
     for i, character in enumerate(lower[: min(end, 120)]):
         if character.isalpha() or character.isdigit():
             start = start if run else i
-            run += character
-            if len(run) >= _KEY_LIKE and len({c for c in run if c.isalpha()}) > 5:
+            run += 1
+            if character.isalpha():
+                letters.add(character)
+            if run >= _KEY_LIKE and len(letters) > 5:
                 end = start
                 break
-        elif not (character in " -" and len(run) % 4 == 0 and _is_group(lower[i + 1 : i + 6])):
-            run = ""
+        elif not (character in " -" and run % 4 == 0 and _is_group(lower[i + 1 : i + 6])):
+            run = 0
+            letters.clear()
     return text if end >= len(text) else text[:end] + "..."
 
 
