@@ -102,8 +102,9 @@ def fill_gaps() -> None:
     """
     try:
         open_space = id((None,) * _OPEN_SPACE_WORDS)
-        for _ in range(_MOST_GAPS):
-            if id(object()) > open_space:
+        for n in range(_MOST_GAPS // 8):
+            # Eight tuples of one block each: a call for each would be slow enough to delay STOP.
+            if id(((((((((n,),),),),),),),)) > open_space:
                 break
     except MemoryError:
         pass  # there is none
