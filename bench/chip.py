@@ -195,7 +195,7 @@ def tonal_formats(chip: Chip) -> None:
     chip.power_off()
     chip.power_on()
     powered, beats = chip.now, len(chip.beats)
-    chip.await_service()
+    chip.await_service(within=6)  # its passes are long until the audio has loaded
     show("Boot with those settings stored", f"{chip.beats[beats] - powered:.2f} s")
 
 

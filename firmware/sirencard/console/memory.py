@@ -43,6 +43,13 @@ def deafen(card: "Card") -> bool:
     return True
 
 
+def _adds_a_decoder(card: "Card", settings: "Settings") -> bool:
+    if not card.guard("audio").part:
+        return True
+    code = sys.modules["sirencard.audio.part"].code
+    return not set(code(settings)) <= set(code(card.settings))
+
+
 def adopt_in_steps(
     card: "Card", settings: "Settings", keep: "Callable[[], None]", pause: "Iterator[Any]"
 ) -> "Iterator[Any]":
@@ -50,7 +57,9 @@ def adopt_in_steps(
     yield from make_way(card, settings)
     before = list(sys.modules)
     unload_passing()
-    held, card.held = card.held or heap.reserve(), []
+    held, card.held = card.held, []
+    if not held and _adds_a_decoder(card, settings):  # or it would only take the loading's room
+        held = heap.reserve()
     try:
         if card.deafened:
             card.guard("audio").barred = False
