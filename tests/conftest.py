@@ -7,7 +7,9 @@ from hypothesis import HealthCheck, settings
 
 from sirencard.settings import Settings
 from sirenctl.cli import main
+from sirensim import loader
 from sirensim.card import Card
+from sirensim.sources import firmware_sources
 
 ROOT = Path(__file__).parent.parent
 
@@ -35,6 +37,18 @@ def make_card():
 @pytest.fixture
 def card(make_card):
     return make_card()
+
+
+@pytest.fixture
+def swap_module(monkeypatch):
+    """A firmware module runs other source when it is next loaded, such as `raise MemoryError`."""
+
+    def swap(module, source):
+        path = f"sirencard/{module.replace('.', '/')}.py"
+        assert path in firmware_sources(), f"the firmware has no {path}"
+        monkeypatch.setitem(loader.compiled, path, compile(source, path, "exec"))
+
+    return swap
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import pytest
 
 from sirencard.settings import Settings
-from sirensim import loader, synth
+from sirensim import synth
 from tests.audio.air import joined, over, page
 from tests.stories import ok, started
 
@@ -127,11 +127,10 @@ def test_listen_loses_no_page_as_it_begins_or_ends(make_card):
     assert started(card) == ["alert", "fire"]
 
 
-def test_settings_that_do_not_fit_leave_the_old_ones_in_force(make_card, monkeypatch):
+def test_settings_that_do_not_fit_leave_the_old_ones_in_force(make_card, swap_module):
     card = make_card("fire.page=dtmf 911#")
     card.run(1)
-    too_big = compile("raise MemoryError", "finder.py", "exec")
-    monkeypatch.setitem(loader.compiled, "sirencard/audio/finder.py", too_big)
+    swap_module("audio.finder", "raise MemoryError")
     changes = [("fire.page", "dtmf 123"), ("ctcss", "123"), ("alert.page", "600/900")]
     with pytest.raises(MemoryError):
         bank(card).configure(Settings().changed(changes))

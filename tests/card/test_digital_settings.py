@@ -8,7 +8,7 @@ from bench import rivals
 from sirencard.settings import Settings
 from sirencard.settings.same_words import event_name
 from sirencard.settings.stored_rules import EVENTS
-from sirensim import digital, loader
+from sirensim import digital
 from tests.audio.air import play
 from tests.stories import ok, refused, said, started
 
@@ -173,16 +173,14 @@ def test_with_little_memory_listen_takes_the_cards_own_format_and_says_so(make_c
         ("dcs_modem", "dcs=023"),
     ],
 )
-def test_a_decoder_is_loaded_only_when_it_is_needed(make_card, monkeypatch, module, setting):
-    broken = compile("raise ValueError('planted')", module, "exec")
-    monkeypatch.setitem(loader.compiled, f"sirencard/audio/{module}.py", broken)
+def test_a_decoder_is_loaded_only_when_it_is_needed(make_card, swap_module, module, setting):
+    swap_module(f"audio.{module}", "raise ValueError('planted')")
     assert "planted" not in ok(make_card("alert.page=600/900"), "status")
     assert "planted" in ok(make_card("alert.page=600/900", setting), "status")
 
 
-def test_with_no_memory_to_say_a_page_back_it_is_not_stored(card, monkeypatch):
-    full = compile("raise MemoryError", "same_words", "exec")
-    monkeypatch.setitem(loader.compiled, "sirencard/settings/same_words.py", full)
+def test_with_no_memory_to_say_a_page_back_it_is_not_stored(card, swap_module):
+    swap_module("settings.same_words", "raise MemoryError")
     assert "not enough memory" in card.command("set alert.page same TOR 031019")[-1]
     assert ok(card, "get alert.page") == "alert.page = filter1/filter2"
     assert said(card, "fault") == []

@@ -3,7 +3,7 @@
 import pytest
 
 from sirencard.hardware import pins
-from sirensim import loader, synth
+from sirensim import synth
 from sirensim.interlock_times import HOLD_MS
 from tests.stories import at, ok, page, refused, relay, said
 
@@ -34,18 +34,16 @@ def test_a_card_that_keeps_crashing_pauses_for_repair_and_then_returns(card):
     assert relay(card, 160) == at(155.5)
 
 
-def test_a_card_that_cannot_start_leaves_no_dma_running_for_its_repair(card, monkeypatch):
-    broken = compile("raise ValueError", "second_look.py", "exec")
-    monkeypatch.setitem(loader.compiled, "sirencard/core/second_look.py", broken)
+def test_a_card_that_cannot_start_leaves_no_dma_running_for_its_repair(card, swap_module):
+    swap_module("core.second_look", "raise ValueError")
     card.power_off(1, 1)
     card.run_until(20)
     assert (card.service, len(said(card, "boot"))) == (None, 4)
     assert not card.chip.samplers.channels
 
 
-def test_no_memory_for_listen_does_not_end_a_signal(sounding, monkeypatch):
-    too_big = compile("raise MemoryError", "listener.py", "exec")
-    monkeypatch.setitem(loader.compiled, "sirencard/audio/listener.py", too_big)
+def test_no_memory_for_listen_does_not_end_a_signal(sounding, swap_module):
+    swap_module("audio.listener", "raise MemoryError")
     sounding.run_until(2)
     assert "not enough memory" in refused(sounding, "listen")
     assert relay(sounding, 5) == at(1.03)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sirensim import loader, synth
+from sirensim import synth
 from tests.stories import at, ok, refused, relay, said, started
 
 
@@ -84,11 +84,10 @@ def test_a_200_ms_dip_as_they_come_back_ends_no_signal(card):
     assert (relay(card, 8), parked(card)) == (at(1.03), [])
 
 
-def test_a_status_that_finds_no_memory_does_not_turn_the_audio_off(card, monkeypatch):
+def test_a_status_that_finds_no_memory_does_not_turn_the_audio_off(card, swap_module, monkeypatch):
     card.run(3)
     ok(card, "get slot")
-    too_big = compile("raise MemoryError", "report.py", "exec")
-    monkeypatch.setitem(loader.compiled, "sirencard/console/status.py", too_big)
+    swap_module("console.status", "raise MemoryError")
     audio = card.service.guard("audio").part
     assert "out of memory" in refused(card, "status")
     assert card.service.guard("audio").part is audio
@@ -98,18 +97,18 @@ def test_a_status_that_finds_no_memory_does_not_turn_the_audio_off(card, monkeyp
     assert (started(card), "fault: none" in ok(card, "status")) == (["fire"], True)
 
 
-def test_a_console_that_fails_does_not_keep_the_audio_off(make_card, monkeypatch):
+def test_a_console_that_fails_does_not_keep_the_audio_off(make_card, swap_module):
     card = make_card("fire.page=dtmf 911")
     card.run(3)
-    sources = iter(["raise MemoryError", "raise ValueError"])
-    path, audio = "sirencard/console/help.py", card.service.guard("audio")
+    audio = card.service.guard("audio")
 
-    def spoil():
-        monkeypatch.setitem(loader.compiled, path, compile(next(sources), path, "exec"))
+    def close_once():
+        del audio.close
+        swap_module("console.help", "raise ValueError")
+        audio.close()
 
-    spoil()
-    close = audio.close
-    audio.close = lambda: (delattr(audio, "close"), spoil(), close())
+    swap_module("console.help", "raise MemoryError")
+    audio.close = close_once
     assert "the console has failed" in refused(card, "help")
     card.play_audio(synth.dtmf("911", 0.1, 0.1), at=7)
     card.run_until(10)
@@ -120,20 +119,18 @@ def test_a_console_that_fails_does_not_keep_the_audio_off(make_card, monkeypatch
 
 @pytest.mark.parametrize(
     ("module", "line"),
-    [("audio/tone_pages", "set fire.page none"), ("settings/dividers", "set radio.frequency none")],
+    [("audio.tone_pages", "set fire.page none"), ("settings.dividers", "set radio.frequency none")],
 )
-def test_a_full_card_can_be_told_to_do_less(make_card, monkeypatch, module, line):
+def test_a_full_card_can_be_told_to_do_less(make_card, swap_module, module, line):
     card = make_card("fire.page=600/900", "radio.frequency=147.35")
     card.run(3)
-    path = f"sirencard/{module}.py"
-    monkeypatch.setitem(loader.compiled, path, compile("raise MemoryError", path, "exec"))
+    swap_module(module, "raise MemoryError")
     ok(card, line)
     assert "fault: none" in ok(card, "status")
 
 
-def test_with_no_memory_even_to_make_room_a_command_is_refused(card, monkeypatch):
+def test_with_no_memory_even_to_make_room_a_command_is_refused(card, swap_module):
     card.run(3)
-    path = "sirencard/console/memory.py"
-    monkeypatch.setitem(loader.compiled, path, compile("raise MemoryError", path, "exec"))
+    swap_module("console.memory", "raise MemoryError")
     assert "not enough memory just now" in refused(card, "set fire.total 7")
     assert "fault: none" in ok(card, "status")

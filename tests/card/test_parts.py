@@ -3,7 +3,7 @@
 import pytest
 
 from sirencard.hardware import leds
-from sirensim import loader, synth
+from sirensim import synth
 from sirensim.sources import firmware_sources
 from tests.stories import at, blinks, ok, page, refused, relay, said
 
@@ -19,7 +19,7 @@ PLACES = {
 
 
 @pytest.fixture
-def plant(monkeypatch):
+def plant(monkeypatch, swap_module):
     """Makes a method raise while the list that it returns holds an error, even after a reload."""
 
     def plant(module, owner, method):
@@ -34,7 +34,7 @@ def plant(monkeypatch):
         )
         errors = []
         monkeypatch.setattr("builtins._errors", errors, raising=False)
-        monkeypatch.setitem(loader.compiled, path, compile(source, path, "exec"))
+        swap_module(module, source)
         return errors
 
     return plant
@@ -85,9 +85,8 @@ def test_a_command_that_raises_gets_an_error_and_the_next_is_answered(make_card,
     assert len(relay(card, 5)) == 2
 
 
-def test_ctrl_c_and_mpremote_work_though_no_command_can_be_loaded(make_card, monkeypatch):
-    broken = compile("raise SyntaxError('damaged')", "session.py", "exec")
-    monkeypatch.setitem(loader.compiled, "sirencard/console/session.py", broken)
+def test_ctrl_c_and_mpremote_work_though_no_command_can_be_loaded(make_card, swap_module):
+    swap_module("console.session", "raise SyntaxError('damaged')")
     card = make_card()
     card.hold("start", 1, 0.1)
     card.run_until(2)
@@ -166,11 +165,11 @@ def test_stored_settings_that_do_not_fit_leave_the_contacts_working(make_card, p
     assert "fault: the audio has failed (out of memory)" in ok(card, "status")
 
 
-def test_stop_does_not_wait_for_code_that_is_slow_to_load(card, monkeypatch):
+def test_stop_does_not_wait_for_code_that_is_slow_to_load(card, swap_module):
     for path, source in firmware_sources().items():
         if "/audio/" in path:
             slow = "import time; time.sleep_ms(100)\n" + source.read_text()
-            monkeypatch.setitem(loader.compiled, path, compile(slow, path, "exec"))
+            swap_module(path.removeprefix("sirencard/").removesuffix(".py"), slow)
     card.hold("start", 1, 0.1)
     card.send(b"set fire.page 600/900\r", at=2)
     card.hold("stop", 3.5, 0.05)

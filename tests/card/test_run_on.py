@@ -2,7 +2,7 @@
 
 import pytest
 
-from sirensim import loader, synth
+from sirensim import synth
 from tests.audio.air import closes, joined, over
 from tests.stories import at, page, relay, said, started
 
@@ -108,11 +108,10 @@ def test_in_the_audio_the_ctcss_may_stop_with_the_page():
     assert closes(joined(sent, 1), "600.9/634.5", "ctcss=186.2") == pytest.approx(8.9, abs=0.05)
 
 
-def test_a_fault_in_the_wording_of_near_misses_loses_no_page(make_card, monkeypatch):
-    path = "sirencard/paging/near_misses.py"
+def test_a_fault_in_the_wording_of_near_misses_loses_no_page(make_card, swap_module):
     broken = "class NearMisses:\n def __init__(self, *_): pass\n"
     broken += " def explain_pair(self, tone): raise MemoryError\n explain_alone = explain_pair"
-    monkeypatch.setitem(loader.compiled, path, compile(broken, path, "exec"))
+    swap_module("paging.near_misses", broken)
     card = make_card()
     page(card, page(card, 1, 3, 4))
     assert relay(card, 12) == at(7.5)
