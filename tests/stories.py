@@ -52,6 +52,11 @@ def started(card):
     return [e["function"] for e in card.events if e["event"] == "start"]
 
 
+def screen(card):
+    """The lines that the console has shown."""
+    return [event["text"] for event in card.events if event["event"] == "console"]
+
+
 def ok(card, line):
     """Types a command that must work. Returns the rest of its reply as one text."""
     *reply, last = card.command(line)
@@ -70,6 +75,11 @@ def faults(card):
     return [line[7:] for line in ok(card, "status").split("\n") if line.startswith("fault: ")]
 
 
+def faults_now(card):
+    """Without typing anything, so that no time passes."""
+    return card.service.faults()
+
+
 def blinks(card, colour):
     """How many times it lights in four seconds, and for what share of them."""
     lit = []
@@ -77,3 +87,10 @@ def blinks(card, colour):
         card.run(0.05)
         lit.append(bool(card.leds() & colour))
     return sum(b and not a for a, b in pairwise(lit)), sum(lit[1:]) / 80
+
+
+def abandon_a_selftest(card):
+    card.send(b"selftest\r")
+    for step in range(9):  # skips the LEDs and the filters
+        card.send(b"\r", at=1 + step)
+    card.run_until(72)

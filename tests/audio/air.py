@@ -56,6 +56,11 @@ def heard(sound, *kinds):
     return [r for r in reports(LISTENER.Listener(), [sound]) if r["event"] in kinds]
 
 
+def strings(sound):
+    """The strings of DTMF keys that `listen` reports."""
+    return [report["digits"] for report in heard(sound, "dtmf")]
+
+
 def filtered(sound, high_pass_hz=0.0, de_emphasis=False):
     """Through a receiver's coupling, and its 750 microseconds of de-emphasis."""
     hz = np.fft.rfftfreq(2 * len(sound), 1 / RATE_HZ) + 1e-9

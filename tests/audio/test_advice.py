@@ -8,8 +8,8 @@ import pytest
 
 from sirenctl.commands.page import wav_bytes
 from sirensim import synth
-from tests.audio.air import heard, joined, over, voice
-from tests.stories import SENT, at, ok, refused, relay, said, started
+from tests.audio.air import heard, joined, over, play, voice
+from tests.stories import SENT, at, ok, refused, relay, said, screen, started
 
 ODD = [(0.5, 0.5), (1.5, 3), (2, 2), (1, 0.5), (1, 1.5), (0.7, 2.85), (5, 1), (3, 3), (1.4, 3)]
 
@@ -220,20 +220,14 @@ def listen_at_the_console(card, *sounds):
     card.run(len(sound) / 8000 + 0.5)
     card.send(b"\r")
     card.run(2)
-    return [e["text"] for e in card.events if "text" in e]
-
-
-def play(card, sound):
-    card.run(1)
-    card.play_audio(sound)
-    card.run(len(sound) / 8000 + 1)
+    return screen(card)
 
 
 def test_with_a_start_and_its_cancel_heard_adopt_asks_which(card):
     start, cancel = pair(600, 900), pair(900, 600)
-    screen = listen_at_the_console(card, start, 1.0, cancel, 1.0, start)
-    assert [line[-6:] for line in screen if " mV, " in line] == ["page 1", "page 2", "page 1"]
-    assert "  set alert.page 900.0/600.0" in screen
+    shown = listen_at_the_console(card, start, 1.0, cancel, 1.0, start)
+    assert [line[-6:] for line in shown if " mV, " in line] == ["page 1", "page 2", "page 1"]
+    assert "  set alert.page 900.0/600.0" in shown
     *listed, question = card.command("adopt alert")
     assert (listed, "which" in question) == (["page 1: 600/900", "page 2: 900/600"], True)
     assert "no page 3" in refused(card, "adopt alert 3")
@@ -242,7 +236,7 @@ def test_with_a_start_and_its_cancel_heard_adopt_asks_which(card):
     reply = ok(card, "adopt alert 1")
     assert "alert.page = 600/900" in reply and "alert.page was filter1/filter2" in reply
     ok(card, "adopt cancel 2")
-    play(card, joined(start, 1.0, cancel))
+    play(card, 1, start, 1.0, cancel)
     assert [on for _, on in card.edges()] == [True, False]
 
 
@@ -254,7 +248,7 @@ def test_an_adopted_page_starts_the_card_whatever_its_timing_was(make_card, seed
     card, sound = make_card(before), pair(*pages[0], lengths, gap)
     listen_at_the_console(card, sound)
     ok(card, "adopt alert")
-    play(card, sound)
+    play(card, 1, sound)
     assert (started(card), "loose" in ok(card, "get format")) == (["alert"], False)
 
 

@@ -8,17 +8,13 @@ import pytest
 from bench import rivals
 from sirencard.audio import HOP, KEYS, RATE_HZ
 from sirensim import synth
-from tests.audio.air import closes, events, heard, joined, over, play
+from tests.audio.air import closes, events, joined, over, play, strings
 
 FAST = (0.04, 0.02)
 
 
 def sent(*parts):
     return joined(0.3, *parts, 2.3)
-
-
-def strings(sound):
-    return [report["digits"] for report in heard(sound, "dtmf")]
 
 
 def by_hand(digits, seed=1):

@@ -8,17 +8,13 @@ from sirencard.settings.codes import CTCSS
 from sirenctl.recording import read_recording
 from sirensim import synth
 from sirensim.loader import load
-from tests.audio.air import closes, events, heard, joined, over, page, voice
+from tests.audio.air import closes, events, heard, joined, over, page, strings, voice
 
 Detector = load("sirencard.audio.detector").Detector
 
 
 def keyed(digits, *timing, **options):
     return joined(0.3, synth.dtmf(digits, *timing, **options), 2.2)
-
-
-def strings(sound):
-    return [report["digits"] for report in heard(sound, "dtmf")]
 
 
 @pytest.mark.parametrize("twist_db", [-8, 0, 8])

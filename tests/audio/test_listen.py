@@ -5,7 +5,7 @@ import pytest
 
 from sirensim import synth
 from tests.audio.air import LISTENER, heard, joined, over, page, voice
-from tests.stories import SENT
+from tests.stories import SENT, started
 
 # Each page's start and tones, or its digits.
 RECORDINGS = {
@@ -159,4 +159,4 @@ def test_an_owner_listens_at_the_console_and_adopts_the_page(card):
     assert card.command("adopt fire")[-1] == "ok"
     card.play_audio(page(788.5, 746.8))
     card.run(5)
-    assert [e["function"] for e in card.events if e["event"] == "start"] == ["fire"]
+    assert started(card) == ["fire"]

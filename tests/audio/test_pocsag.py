@@ -9,7 +9,7 @@ import pytest
 from sirensim import digital, synth
 from sirensim.digital import POCSAG_IDLE, POCSAG_SYNC, pocsag_sound, pocsag_word, pocsag_words
 from tests.audio.air import closes, filtered, heard, joined, play
-from tests.stories import ok, said, started
+from tests.stories import ok, said, screen, started
 
 ADDRESS = 1234567  # in frame 7, so that its message runs on past a sync word
 PAGE = f"pocsag {ADDRESS} [30001] or pocsag {ADDRESS} Siren ?n"
@@ -145,7 +145,7 @@ def test_any_words_at_all_are_shown_as_plain_text_and_sound_nothing(make_card):
     card = make_card(*OWN)
     card.send(b"listen\r")
     play(card, 1, sound)
-    lines = [e["text"] for e in card.events if e["event"] == "console"]
+    lines = screen(card)
     assert len(lines) > 40
     assert all(line.isascii() and line.isprintable() and line != "ok" for line in lines)
     assert started(card) == said(card, "fault") == []

@@ -16,7 +16,7 @@ from sirencard.storage.sealed import seal
 from sirensim import synth
 from sirensim.flash import Flash
 from tests.audio.air import joined, over
-from tests.card.test_storage import each_cut
+from tests.card.drive import each_cut
 from tests.stories import faults, ok, refused, said, started, times
 
 RFC_KEY = b"12345678901234567890"

@@ -7,11 +7,18 @@ import pytest
 from sirencard.hardware.lines import LINES
 from sirencard.settings.table import KEYS, ROW_OF
 from sirensim import synth
-from tests.stories import at, chatter, ok, page, refused, relay, said, started
-
-
-def screen(card):
-    return [event["text"] for event in card.events if event["event"] == "console"]
+from tests.stories import (
+    abandon_a_selftest,
+    at,
+    chatter,
+    ok,
+    page,
+    refused,
+    relay,
+    said,
+    screen,
+    started,
+)
 
 
 def typed(card, data, seconds=0.5):
@@ -286,9 +293,7 @@ def test_a_selftest_that_is_left_returns_the_card_to_service(card, leaves_with, 
 
 
 def test_a_late_touch_after_the_selftest_gave_up_does_not_sound_the_siren(card):
-    card.send(b"selftest\r")
-    for step in range(9):  # skips the LEDs and the filters
-        card.send(b"\r", at=1 + step)
+    abandon_a_selftest(card)
     card.hold("start", 72, 0.5)
     card.hold("start", 380, 0.5)
     assert relay(card, 381) == at(380.03)

@@ -10,7 +10,7 @@ from sirencard.settings.same_words import event_name
 from sirencard.settings.stored_rules import EVENTS
 from sirensim import digital
 from tests.audio.air import play
-from tests.stories import ok, refused, said, started
+from tests.stories import ok, refused, said, screen, started
 
 HEADER = "ZCZC-WXR-TOR-031019+0030-1201820-KOAX/NWS-"
 
@@ -146,7 +146,7 @@ def test_listen_at_the_console_shows_all_three_and_adopt_takes_one(card):
     play(card, 1, digital.same(HEADER), 1, digital.pocsag(9, "911"), 1, digital.dcs("023", 2))
     card.send(b"\r")
     card.run(1)
-    text = "\n".join(e["text"] for e in card.events if e["event"] == "console")
+    text = "\n".join(screen(card))
     for words in ("TOR (tornado warning) for 031019", "numeric '911'", "set dcs 023"):
         assert words in text
     assert "alert.page = same TOR 031019" in ok(card, "adopt alert 1")
@@ -160,7 +160,7 @@ def test_with_little_memory_listen_takes_the_cards_own_format_and_says_so(make_c
     heap.free = lambda: 30_000
     card.send(b"listen\r")
     play(card, 1, digital.same(HEADER))
-    text = "\n".join(e["text"] for e in card.events if e["event"] == "console")
+    text = "\n".join(screen(card))
     assert "room for same only" in text
     assert "tornado warning" in text
 

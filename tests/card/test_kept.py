@@ -1,20 +1,13 @@
 """Other stations' pages cannot push the card's own history out of its log."""
 
 import itertools
-from pathlib import Path
 
 from sirencard.storage.sealed import checksum
 from sirensim.flash import Flash
+from tests.card.drive import format_1_flash, records
 from tests.stories import ok, page, said
 
-FORMAT_1 = Path(__file__).parent / "format-1"
 MATTER = ("start", "cancel", "fault", "set")
-
-
-def records(card):
-    *lines, last = card.command("log all raw", longest=200)[:]
-    assert last == "ok"
-    return [line.split("\t") for line in lines]
 
 
 def log(card, events):
@@ -71,10 +64,7 @@ def test_the_last_thousand_are_kept_however_long_they_are(card):
 
 
 def test_the_starts_in_a_format_1_log_are_kept_too(make_card):
-    flash = Flash()
-    for path in FORMAT_1.iterdir():
-        flash.write_file("/" + path.name, path.read_bytes())
-    card = make_card(flash=flash)
+    card = make_card(flash=format_1_flash())
     before = [record for record in records(card) if record[3] in MATTER]
     log(card, near_misses(500))
     assert [record for record in records(card) if record[3] in MATTER] == before

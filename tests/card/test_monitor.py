@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from sirencard.monitor import calendar
-from tests.stories import at, ok, page, refused, relay, said
+from tests.stories import at, faults_now, ok, page, refused, relay, said
 
 
 @pytest.fixture
@@ -16,10 +16,6 @@ def make_site(make_card):
 @pytest.fixture
 def site(make_site):
     return make_site()
-
-
-def faults(card):
-    return card.service.faults()
 
 
 def contact(card):
@@ -62,14 +58,14 @@ def test_a_dead_motor_is_a_fault_through_a_power_cut_until_it_is_seen_to_run(mak
     card.power_off(35, 1)
     card.run_until(50)
     assert said(card, "motor") == ["it drew no current"]
-    assert (faults(card), contact(card)) == (
+    assert (faults_now(card), contact(card)) == (
         ["the motor drew no current in a signal"],
         [True, False],
     )
     card.hold("start", 51, 0.1)
     card.power_off(80, 1)
     card.run_until(90)
-    assert (faults(card), card.monitor.closed) == ([], True)
+    assert (faults_now(card), card.monitor.closed) == ([], True)
 
 
 def test_a_motor_that_stops_in_mid_signal_is_a_fault(make_site):
@@ -77,7 +73,7 @@ def test_a_motor_that_stops_in_mid_signal_is_a_fault(make_site):
     card.hold("start", 1, 0.1)
     card.fail("motor_dead", 10, 30)
     card.run_until(14)
-    assert faults(card)
+    assert faults_now(card)
     card.run_until(25)
     assert said(card, "motor") == ["it drew current, and then stopped"]
 
@@ -109,7 +105,7 @@ def test_the_motor_is_not_blamed_for_a_signal_cancelled_at_once_or_on_the_other_
     card.hold("button2", 5, 0.1)
     card.run_until(20)
     assert said(card, "motor") == ["its current is not known: the signal was too short"]
-    assert faults(card) == []
+    assert faults_now(card) == []
 
 
 def test_with_no_clamp_fitted_the_motor_is_not_judged(make_site):
@@ -148,7 +144,7 @@ def test_the_battery_is_judged_by_its_size(make_site, setting, volts, low):
     card.run_until(10)
     card.monitor.battery_volts = volts[1]
     card.run_until(25)
-    assert faults(card) == ["the battery is low"] * low
+    assert faults_now(card) == ["the battery is low"] * low
 
 
 @pytest.mark.parametrize("mishap", ["hang", "power cut", "mpremote", "alone", "brief fault"])
@@ -188,13 +184,13 @@ def test_a_faulty_monitor_delays_nothing_and_spoils_no_other_chip(make_site, wor
     assert card.oscillator.clk0_hz() == 45_550_000
     assert [fault[:17] for fault in said(card, "fault")] == ["the monitor board"]
     card.run_until(40)
-    assert (faults(card), card.monitor.closed) == ([], True)
+    assert (faults_now(card), card.monitor.closed) == ([], True)
 
 
 def test_on_revision_a_the_monitor_is_missed(make_site):
     card = make_site(board="A")
     page(card, 1)
-    assert (relay(card, 5), faults(card)) == (at(3.5), ["the monitor board does not answer"])
+    assert (relay(card, 5), faults_now(card)) == (at(3.5), ["the monitor board does not answer"])
 
 
 # The clock
@@ -289,10 +285,10 @@ def test_a_clock_that_stopped_is_a_fault_until_it_is_set(site, while_off):
         site.power_off(5, 10)
     site.power_off(30, 1)
     site.run_until(40)
-    assert faults(site) == ["the clock has stopped, and must be set again"]
+    assert faults_now(site) == ["the clock has stopped, and must be set again"]
     assert "clock: stopped" in ok(site, "status")
     assert "UTC" not in ok(site, "log 2")
     ok(site, "clock 1790000000")
     site.power_off(45, 1)
     site.run_until(55)
-    assert (faults(site), "clock: 2026-09-21 14:13:3" in ok(site, "status")) == ([], True)
+    assert (faults_now(site), "clock: 2026-09-21 14:13:3" in ok(site, "status")) == ([], True)

@@ -4,14 +4,7 @@ import pytest
 
 from sirencard.hardware import leds
 from sirensim.flash import Flash
-from tests.stories import at, blinks, ok, page, relay, said
-
-
-def abandon_a_selftest(card):
-    card.send(b"selftest\r")
-    for step in range(9):  # skips the LEDs and the filters
-        card.send(b"\r", at=1 + step)
-    card.run_until(72)
+from tests.stories import abandon_a_selftest, at, blinks, ok, page, relay, said
 
 
 @pytest.mark.parametrize(

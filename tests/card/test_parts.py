@@ -5,7 +5,7 @@ import pytest
 from sirencard.hardware import leds
 from sirensim import synth
 from sirensim.sources import firmware_sources
-from tests.stories import at, blinks, ok, page, refused, relay, said
+from tests.stories import at, blinks, ok, page, refused, relay, said, screen
 
 EVERYTHING = ("fire.page=600/900", "radio.frequency=147.35")
 # A method of each part that is reached again and again, and what a fault calls the part.
@@ -94,7 +94,7 @@ def test_ctrl_c_and_mpremote_work_though_no_command_can_be_loaded(make_card, swa
     card.send(b"\x03", at=12)
     card.send(b"\r\x03\r\x01", at=14)
     assert relay(card, 15) == at(1.03, 12.01, within=0.02)
-    assert any("the console has failed" in event.get("text", "") for event in card.events)
+    assert any("the console has failed" in line for line in screen(card))
     assert not card.service
 
 
@@ -154,7 +154,7 @@ def test_listen_works_right_after_a_command_that_turned_the_audio_off(make_card)
     card.send(b"listen\r", at=1)
     card.play_audio(synth.dtmf("123"), at=2)
     card.run_until(6)
-    assert any("dtmf" in event.get("text", "") for event in card.events)
+    assert any("dtmf" in line for line in screen(card))
 
 
 def test_stored_settings_that_do_not_fit_leave_the_contacts_working(make_card, plant):
@@ -241,7 +241,6 @@ def test_on_the_wrong_board_nothing_is_touched_and_the_prompt_works(card, name, 
     card.board.write = lambda *pin: touched.append(pin)
     card.send(b"6 * 7\r", at=300)
     card.run_until(301)
-    screen = [event["text"] for event in card.events if event["event"] == "console"]
-    assert sum("NOT running: " + why in line for line in screen) == 1  # so no watchdog ran
-    assert screen[-1] == "42"
+    assert sum("NOT running: " + why in line for line in screen(card)) == 1  # so no watchdog ran
+    assert screen(card)[-1] == "42"
     assert (touched, card.chip.registers, card.chip.samplers.channels) == ([], {}, {})

@@ -6,14 +6,11 @@ import pytest
 
 from sirencard.hardware import leds, pins
 from sirensim import synth
-from tests.stories import at, ok, page, refused, relay, said, times
+from sirensim.card import Card
+from tests.stories import at, faults_now, ok, page, refused, relay, said, times
 
 SWITCHES = [(output, gpio) for output in pins.ARMS for gpio in (output, pins.ARMS[output])]
 NO_PAGES = ("alert.page=none", "cancel.page=none")
-
-
-def faults(card):
-    return list(card.service.faults())
 
 
 def first(card, event):
@@ -44,8 +41,6 @@ def pin_history(card):
 @pytest.fixture(scope="module")
 def moments():
     """When the proof after a restart at 0 tests the inputs, and when it ends."""
-    from sirensim.card import Card
-
     with Card() as card:
         history = pin_history(card)
         restart(card)
@@ -90,7 +85,7 @@ def test_a_card_that_needs_no_tap_does_not_miss_one(make_card, settings):
     assert said(card, "fault") == []
     ok(card, "set alert.page 600/900")
     card.run(3)
-    assert "the ribbon is unplugged" in faults(card)[0]
+    assert "the ribbon is unplugged" in faults_now(card)[0]
 
 
 def test_in_a_decoder_slot_the_other_pins_may_do_as_they_like(make_card):
@@ -126,12 +121,12 @@ def test_the_proof_runs_twice_a_day_and_after_a_test_page(make_card):
     card.fail("inputs_dead", 3, 20)
     card.at(4, lambda: card.service.log.advance(12 * 3_600_000))
     card.run_until(8)
-    assert faults(card) == ["there are dead inputs: all of them"]
+    assert faults_now(card) == ["there are dead inputs: all of them"]
     card.run_until(75)
-    assert faults(card) == []
+    assert faults_now(card) == []
     card.fail("interlock_stuck", 75, 100)
     card.run_until(page(card, 76, 3, 4) + 10)
-    assert faults(card) == ["the interlock does not open when the heartbeat stops"]
+    assert faults_now(card) == ["the interlock does not open when the heartbeat stops"]
 
 
 # Whatever comes in the middle of the proof
@@ -218,7 +213,7 @@ def test_the_core_takes_the_pins_back_from_a_part_that_died_in_mid_proof(card, m
     card.at(moments[1] - 0.03, kill)
     card.hold("start", moments[1] + 0.02, 0.1)
     assert relay(card, 5) == at(moments[1] + 0.05, within=0.012)
-    assert "the checking of the board has failed" in faults(card)[0]
+    assert "the checking of the board has failed" in faults_now(card)[0]
 
 
 # Failures
@@ -230,7 +225,7 @@ def test_each_failed_switch_is_found_with_no_pulse_on_its_output(make_card, outp
     card = make_card("slot=decoder" if output == pins.PULSE else "slot=timer")
     card.at(1, lambda: card.board.break_switch(output, gpio, shorted))
     card.run_until(6)
-    assert bool(faults(card)) == shorted  # a short needs no proof to show
+    assert bool(faults_now(card)) == shorted  # a short needs no proof to show
     name = {pins.RELAY1: "relay 1", pins.RELAY2: "relay 2", pins.PULSE: "the pulse"}[output]
     assert f"a switch of {name} {'is shorted' if shorted else 'does not'}" in refused(card, "prove")
     card.run(130)
@@ -271,9 +266,9 @@ def test_an_output_that_is_on_unasked_is_a_fault_within_a_second(card, moment, a
     restart(card)
     card.fail("output_stuck", moment, 5)
     card.run_until(moment + 1)
-    assert faults(card) == ["the output of relay 1 is on unasked"]
+    assert faults_now(card) == ["the output of relay 1 is on unasked"]
     card.run_until(moment + 6)
-    assert faults(card) == []
+    assert faults_now(card) == []
 
 
 @pytest.mark.parametrize("total", [2.0, 2.1, 2.2, 2.3, 2.4, 2.5])
@@ -283,14 +278,14 @@ def test_that_second_holds_when_a_signal_ends_in_its_off_time(make_card, total):
     moment = 5 + total - 0.35
     card.fail("output_stuck", moment, 5)
     card.run_until(moment + 1)
-    assert faults(card) == ["the output of relay 1 is on unasked"]
+    assert faults_now(card) == ["the output of relay 1 is on unasked"]
 
 
 def test_an_output_that_was_on_before_the_card_started_is_found(card):
     card.fail("output_stuck", 0, 100)
     restart(card)
     card.run_until(4)
-    assert faults(card) == ["the output of relay 1 is on unasked"]
+    assert faults_now(card) == ["the output of relay 1 is on unasked"]
 
 
 @pytest.mark.parametrize("slot", ["timer", "decoder"])
@@ -299,10 +294,10 @@ def test_an_output_that_is_off_when_asked_is_a_fault_until_it_is_seen_to_work(ma
     card.fail("output_dead", 0, 10)
     page(card, 1)
     card.run_until(20)
-    assert "is off when asked" in faults(card)[0]
+    assert "is off when asked" in faults_now(card)[0]
     assert first(card, "fault") - first(card, "start") < 1
     card.run_until(page(card, 21))
-    assert faults(card) == []
+    assert faults_now(card) == []
 
 
 def test_if_both_pins_stick_high_the_card_opens_the_interlock(make_card):
@@ -319,7 +314,7 @@ def test_if_both_pins_stick_high_the_card_opens_the_interlock(make_card):
     card.hold("start", 10, 0.1)
     on, off, asked, ended = relay(card, 100)
     assert (off - on < 2.5, asked, ended < 13.5) == (True, pytest.approx(10.05, abs=0.01), True)
-    assert "the interlock is held open" in " ".join(faults(card))
+    assert "the interlock is held open" in " ".join(faults_now(card))
 
 
 @pytest.mark.parametrize("invert", ["none", "start stop"])
@@ -337,7 +332,7 @@ def test_losing_the_12_v_ends_the_signal_and_nothing_resumes(card):
     card.hold("start", 1, 0.1)
     card.fail("supply_off", 3, 10)
     card.run_until(5)
-    assert (faults(card), "blocked: the 12 V is off" in ok(card, "status")) == (
+    assert (faults_now(card), "blocked: the 12 V is off" in ok(card, "status")) == (
         ["the 12 V is off"],
         True,
     )
@@ -345,7 +340,7 @@ def test_losing_the_12_v_ends_the_signal_and_nothing_resumes(card):
     card.hold("start", 20, 0.1)
     on, off, again = relay(card, 22)
     assert ([on, again], 3.25 < off < 3.45) == (at(1.03, 20.03), True)
-    assert faults(card) == []
+    assert faults_now(card) == []
 
 
 @pytest.mark.parametrize("stalled", [False, True])
@@ -410,33 +405,33 @@ def test_a_broken_supply_read_back_is_a_fault_that_blocks_no_start(make_card):
     card.hold("start", 10, 0.1)
     card.hold("stop", 20, 0.05)
     assert relay(card, 22) == at(10.03, 20.03)
-    assert faults(card) == ["the 12 V is low, or its read-back is faulty"]
+    assert faults_now(card) == ["the 12 V is low, or its read-back is faulty"]
 
 
 def test_an_unplugged_ribbon_or_a_lost_tap_is_a_fault(card):
     card.fail("ribbon_off", 1, 6)
     card.run_until(5)
-    assert "the ribbon is unplugged" in faults(card)[0]
+    assert "the ribbon is unplugged" in faults_now(card)[0]
     card.board.taps = 2
     card.run_until(14)
-    assert faults(card) == []
+    assert faults_now(card) == []
     card.board.taps = 1
     card.run(4)
-    assert faults(card) == ["one of the taps has come out of its slot"]
+    assert faults_now(card) == ["one of the taps has come out of its slot"]
 
 
 def test_a_contact_that_dead_inputs_hide_shows_at_once(card):
     card.fail("inputs_dead", 1, 20)
     card.hold("start", 2, 10)
     card.run_until(8)
-    assert "a starting contact's wire is not idle" in faults(card)[0]
+    assert "a starting contact's wire is not idle" in faults_now(card)[0]
 
 
 def test_a_false_start_does_not_sound_the_siren_and_pages_still_do(card):
     card.fail("false_start", 1, 20)
     page(card, 5)
     assert relay(card, 10) == at(7.5)
-    assert faults(card) == ["start read closed while its wire was not"]
+    assert faults_now(card) == ["start read closed while its wire was not"]
     red = set()
     for _ in range(40):
         card.run(0.1)
@@ -464,7 +459,7 @@ def test_a_broken_bus_blocks_no_start_and_delays_no_stop(card, broken):
         card.hold("start", moment, 0.1)
         card.hold("stop", moment + 2, 0.1)
     assert relay(card, 13) == at(0.04, 2.04, 5.03, 7.03, 10.03, 12.03, within=0.004)
-    assert faults(card)
+    assert faults_now(card)
 
 
 def test_a_true_start_is_believed_in_a_sag_and_after_a_stall(make_card):

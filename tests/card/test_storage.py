@@ -1,36 +1,13 @@
 """Settings and the log on a real littlefs, with the power cut at every write."""
 
-import itertools
-from pathlib import Path
-
 import pytest
 
 from sirencard.hardware import leds
 from sirencard.storage import store
 from sirencard.storage.sealed import seal
 from sirensim.card import Card
-from sirensim.flash import Flash
-from tests.stories import at, chatter, ok, page, refused, relay, said
-
-FORMAT_1 = Path(__file__).parent / "format-1"
-
-
-def records(card):
-    return [line.split("\t") for line in ok(card, "log all raw").split("\n")]
-
-
-def each_cut(make_card, image, act):
-    """Cards that lost power at the first write of `act`, the second, and so on."""
-    for write in itertools.count():
-        card = make_card(flash=Flash(image))
-        card.flash.cut_at = card.flash.writes + write
-        act(card)
-        card.run(3)
-        if not said(card, "boot"):
-            assert write > 2
-            return
-        yield card
-        card.close()
+from tests.card.drive import FORMAT_1, each_cut, format_1_flash, records
+from tests.stories import at, chatter, ok, page, refused, relay
 
 
 @pytest.mark.parametrize("stored", [[], ["alert.total=11"]])
@@ -237,10 +214,7 @@ def test_a_flash_that_cannot_be_written_stops_no_siren(make_card):
 
 
 def test_files_in_format_1_open_whole(make_card):
-    flash = Flash()
-    for path in FORMAT_1.iterdir():
-        flash.write_file("/" + path.name, path.read_bytes())
-    card = make_card(flash=flash)
+    card = make_card(flash=format_1_flash())
     stored = (FORMAT_1 / "settings.dat").read_text().splitlines()[1:]
     assert {line.replace("=", " = ") for line in stored} <= set(ok(card, "get").split("\n"))
     assert "alert: 6\n" in ok(card, "counters")

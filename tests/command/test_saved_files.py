@@ -8,15 +8,6 @@ from sirenctl.settings_file import combine, entries_of
 MEANT = [("alert.page", "dtmf 911"), ("alert.total", "150")]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text):
-        (tmp_path / "s.csv").write_text(text, encoding="utf-8")
-        return tmp_path / "s.csv"
-
-    return save
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -40,8 +31,8 @@ def saved(tmp_path):
         "alert.page = 'dtmf 911',,\nalert.total = 2 min 30 s,,",
     ],
 )
-def test_a_sheet_gives_what_was_meant(saved, text):
-    assert combine(entries_of(saved(text), [])).differences() == MEANT
+def test_a_sheet_gives_what_was_meant(file, text):
+    assert combine(entries_of(file(text, "s.csv"), [])).differences() == MEANT
 
 
 @pytest.mark.parametrize(
@@ -70,8 +61,8 @@ def test_a_sheet_gives_what_was_meant(saved, text):
         ("# to do\nSetting,Value\n", "is empty"),
     ],
 )
-def test_what_could_be_misread_is_refused(sirenctl, saved, text, cause):
-    result = sirenctl("settings", "check", saved(text))
+def test_what_could_be_misread_is_refused(sirenctl, file, text, cause):
+    result = sirenctl("settings", "check", file(text, "s.csv"))
     assert (result.status, result.out) == (2, "")
     assert cause in result.err
 
@@ -93,8 +84,8 @@ def test_the_command_line_takes_what_the_console_takes(assignment):
         "1 min 30 s stop 30 s\n2min type set fire.page dtmf 911",
     ],
 )
-def test_a_scenario_gives_what_was_meant(saved, text):
-    assert read_scenario(saved(text)) == [
+def test_a_scenario_gives_what_was_meant(file, text):
+    assert read_scenario(file(text, "s.csv")) == [
         Row(90, "stop", 30),
         Row(120, "type", text="set fire.page dtmf 911"),
     ]

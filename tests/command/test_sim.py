@@ -16,16 +16,6 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 PAGE = "1 filter1 1\n2 filter2 3\n"
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(content, name="run.txt"):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return write
-
-
 def test_a_real_page_starts_the_siren_and_its_reverse_cancels(sirenctl, recordings):
     labels = ["--set", "filter1=600", "--set", "filter2=634"]
     result = sirenctl("sim", recordings / "three-stacked-pages.wav", *labels, "--json")

@@ -32,7 +32,7 @@ def test_a_file_left_open_is_saved_by_the_soft_reset_and_can_be_imported(run):
     assert run("import m; print('{:>3}'.format(m.A().f()))").startswith("OK 05")
 
 
-def test_an_endless_script_yields_to_ctrl_c(run, cable):
+def test_an_endless_script_yields_to_ctrl_c(run):
     assert run("while True: pass") == "OK"
     assert "KeyboardInterrupt" in run("\x03pass")
 

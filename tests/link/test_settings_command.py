@@ -26,6 +26,10 @@ def meant(path):
     return dict(combine(entries_of(path, [])).differences())
 
 
+def no_room(_):
+    raise OSError(28, "No space left on device")
+
+
 @pytest.fixture
 def damaged_card(plug_in):
     flash = Flash()
@@ -119,9 +123,6 @@ def test_a_push_leaves_a_way_back(plug_in, sirenctl, folder):
 
 
 def test_a_push_that_cannot_be_backed_up_changes_nothing(plug_in, sirenctl, folder, monkeypatch):
-    def no_room(_):
-        raise OSError(28, "No space left on device")
-
     card = plug_in("alert.total=60")
     monkeypatch.setattr(Path, "home", lambda: folder)
     monkeypatch.setattr(os, "fsync", no_room)
@@ -227,9 +228,6 @@ def test_lost_settings_are_not_pulled_over_the_backup(damaged_card, sirenctl, tm
 
 
 def test_a_full_disk_leaves_the_backup(plug_in, sirenctl, tmp_path, monkeypatch):
-    def no_room(_):
-        raise OSError(28, "No space left on device")
-
     plug_in()
     monkeypatch.setattr(os, "fsync", no_room)
     (tmp_path / "s.toml").write_text("old")
