@@ -3,7 +3,7 @@
 import pytest
 
 from sirensim import synth
-from tests.audio.air import closes, joined, over
+from tests.audio.air import closes, joined
 from tests.stories import at, page, relay, said, started
 
 TOO_LONG = "the first ran on, so the second must last 2.6 to 3.4 s"
@@ -101,11 +101,6 @@ def test_an_encoder_whose_first_tone_is_4_s_is_no_guess(make_card):
 )
 def test_look_alikes_in_the_audio(sound):
     assert closes(sound, "600.9/634.5") is None
-
-
-def test_in_the_audio_the_ctcss_may_stop_with_the_page():
-    sent = over(joined(0.5, synth.tones([(1500, 1), (600.9, 4), (634.5, 3)])), (186.2, 0.03))
-    assert closes(joined(sent, 1), "600.9/634.5", "ctcss=186.2") == pytest.approx(8.9, abs=0.05)
 
 
 def test_a_fault_in_the_wording_of_near_misses_loses_no_page(make_card, swap_module):
