@@ -67,7 +67,7 @@ def test_the_owners_own_test_passes(tmp_path):
     (tmp_path / "test_ours.py").write_text(source)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     done = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, capture_output=True)
-    assert b"2 passed" in done.stdout
+    assert (done.returncode, b"2 passed" in done.stdout) == (0, True)
 
 
 def test_the_architecture_page_lists_every_room():

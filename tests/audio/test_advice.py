@@ -205,11 +205,9 @@ def test_speech_sweeps_and_keys_are_no_page_and_no_call():
 
 @pytest.mark.parametrize("name", ["pocsag-512.flac", "same-national-test.wav"])
 def test_data_is_no_tone_page(sirenctl, recordings, name):
-    assert not [
-        r
-        for r in sirenctl("listen", recordings / name, "--json").events
-        if r.get("number") and "hz" in r
-    ]
+    reports = sirenctl("listen", recordings / name, "--json").events
+    assert reports
+    assert not [r for r in reports if r.get("number") and "hz" in r]
 
 
 def listen_at_the_console(card, *sounds):

@@ -85,6 +85,7 @@ def test_a_failure_in_mid_signal_leaves_the_relay_closed(make_card):
     for decoder in bank(card).decoders.values():
         decoder.hear = fail(ValueError("planted"))
     card.run(5)
+    assert "decoder has failed" in ok(card, "status")
     assert [on for _, on in card.edges()] == [True]
 
 

@@ -137,6 +137,10 @@ def test_the_advice_for_any_message_answers_it_and_nothing_else(make_card, messa
     card.run(1)
     ok(card, "adopt fire")
     (page,) = card.service.settings["fire.page"]
+    misspelt = message[:2] + "x" + message[3:]  # not at a quote, which is advised as ?
+    for address, other in ((9, misspelt), (9, message + "x"), (10, message)):
+        play(card, digital.pocsag(address, other, 1200))
+    assert started(card) == []
     play(card, sound)
     assert (page.kind, started(card)) == ("pocsag", ["fire"])
 

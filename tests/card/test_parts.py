@@ -204,6 +204,7 @@ def test_crashes_that_are_minutes_apart_turn_nothing_off(make_card):
     for moment in (1, 70, 140):
         card.crash(moment, ValueError("again"))
     card.run_until(145)
+    assert len(said(card, "boot")) == 3
     assert "fault: none" in ok(card, "status")
 
 

@@ -167,6 +167,9 @@ def test_the_input_test_shows_nothing_on_the_lines(card):
     card.service.controller.set_levels = lambda levels: (seen.append(levels), set_levels(levels))
     ok(card, "prove")
     assert seen == []
+    card.hold("filter3", card.now, 0.1)
+    card.run(1)
+    assert len(seen) == 2  # so it would have shown
 
 
 def test_a_page_in_the_audio_is_not_delayed(make_card, moments):

@@ -182,7 +182,8 @@ def test_every_way_in_gives_the_same_warnings(plug_in, sirenctl, folder):
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_no_example_earns_a_warning(sirenctl, example):
-    assert "warning" not in sirenctl("settings", "check", example).out
+    result = sirenctl("settings", "check", example)
+    assert (result.status, "warning" in result.out) == (0, False)
 
 
 @pytest.mark.parametrize("cards", "234")
