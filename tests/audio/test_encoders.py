@@ -121,7 +121,7 @@ def test_another_stations_string_that_loses_keys_is_not_cut_into_ours(on, lost):
     assert not closes(sent(rest, 2 * on * lost, ours), "dtmf 91145")
 
 
-def test_nor_is_one_whose_middle_is_drowned():
+def test_another_stations_string_whose_middle_is_drowned_is_not_cut_into_ours():
     noise = synth.noise(0.8, 0.4, np.random.default_rng(1))
     assert not closes(sent(synth.dtmf("91145"), noise, synth.dtmf("237")), "dtmf 91145")
 

@@ -117,7 +117,7 @@ def test_an_idle_transmitter_is_no_page_of_tones(baud, tones):
     assert not sounds(pocsag_sound(batches, baud), tones)
 
 
-def test_no_gate_can_come_with_it_so_none_guards_it():
+def test_a_pager_message_needs_no_dcs_since_none_can_come_with_it():
     assert sounds(digital.pocsag(ADDRESS, "[30001]"), PAGE, "dcs=023")
 
 

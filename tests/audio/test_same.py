@@ -266,7 +266,7 @@ def test_the_weekly_test_is_silent_and_shows_up_a_wrong_clock(make_card):
     assert card.edges() == []
 
 
-def test_a_gate_guards_it(make_card):
+def test_a_warning_needs_the_cards_ctcss(make_card):
     card = make_card(*OWN, "ctcss=100")
     play(card, warning())
     assert said(card, "ignored") == ["heard same TOR 031019; it needs CTCSS 100 Hz"] * 2

@@ -97,7 +97,7 @@ def test_two_codes_in_a_row_work_with_no_pause_and_straight_after_a_boot(card):
     assert send(card, call(900) + call(901))
 
 
-def test_or_it_catches_up_at_the_console(card):
+def test_a_card_that_is_behind_can_be_caught_up_at_the_console(card):
     assert "retires codes 1 to 2999" in ok(card, "codes alert 3000")
     assert ok(card, "yes") == "alert: the next code is 3000"
     assert "never goes back" in refused(card, "codes alert 2999")
@@ -209,7 +209,7 @@ def test_a_code_that_was_refused_cannot_be_replayed_later(card, obstacle, remova
     assert [send(card, call(n)) for n in (1, 2)] == [0, 1]
 
 
-def test_nor_can_one_that_came_without_its_ctcss(make_card):
+def test_a_code_that_came_without_its_ctcss_cannot_be_replayed_with_it(make_card):
     card = make_card(*SETUP, "ctcss=100")
     assert not send(card, call(1))
     assert said(card, "ignored") == ["heard otp 47 with code 1; it needs CTCSS 100 Hz"]

@@ -84,7 +84,7 @@ def test_a_signal_that_was_cut_short_is_logged_once_at_the_next_boot(card, end, 
 
 
 @pytest.mark.parametrize("chattered", [False, True], ids=["", "with no allowance left"])
-def test_a_signal_that_was_over_before_the_cut_is_not(make_card, chattered):
+def test_a_signal_that_was_over_before_a_cut_is_not_logged_as_cut_short(make_card, chattered):
     card = make_card("alert.total=5")
     for number in range(400 if chattered else 0):
         card.hold(("stop", "cancel_a")[number % 2], 1 + number / 2, 0.1)

@@ -35,7 +35,7 @@ def test_a_card_with_no_audio_pages_parks_nothing(make_card):
     assert parked(card) == []
 
 
-def test_the_next_command_finds_them_back(card):
+def test_a_command_that_needs_a_parked_part_gets_it_back(card):
     for line, reply in (("status", "door shut"), ("prove", "passed"), ("clock 1790000000", "")):
         ok(card, "get slot")
         assert reply in ok(card, line)
@@ -74,7 +74,7 @@ def test_listen_left_running_is_not_taken_for_all_is_well(make_card):
     assert (card.service.faults(), card.monitor.closed) == ([], True)
 
 
-def test_a_200_ms_dip_as_they_come_back_ends_no_signal(card):
+def test_a_200_ms_dip_as_parked_parts_come_back_ends_no_signal(card):
     card.hold("start", 1, 0.1)
     card.run_until(3)
     ok(card, "get slot")

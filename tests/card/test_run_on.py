@@ -66,7 +66,7 @@ def test_arming_needs_the_same_proof(make_card, second, starts):
     assert started(card) == starts
 
 
-def test_disarming_does_not(make_card):
+def test_disarming_takes_a_first_tone_that_ran_on_without_proof(make_card):
     card = make_card("arm.page=filter3/filter4", "disarm.page=filter5/filter6")
     card.run_until(page(card, page(card, page(card, 1, 3, 4), 5, 6, (4, 8))))
     assert (len(said(card, "disarm")), started(card)) == (1, [])

@@ -275,7 +275,9 @@ def test_an_output_that_is_on_unasked_is_a_fault_within_a_second(card, moment, a
 
 
 @pytest.mark.parametrize("total", [2.0, 2.1, 2.2, 2.3, 2.4, 2.5])
-def test_that_second_holds_when_a_signal_ends_in_its_off_time(make_card, total):
+def test_a_stuck_output_is_a_fault_within_a_second_as_a_signal_ends_in_its_off_time(
+    make_card, total
+):
     card = make_card("alert.on=1", "alert.off=5", f"alert.total={total}")
     card.hold("start", 5, 0.1)
     moment = 5 + total - 0.35

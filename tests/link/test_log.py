@@ -71,7 +71,7 @@ def test_csv_holds_no_formula(plug_in, sirenctl, tmp_path):
     assert rows[0]["time_utc"].startswith("2026-07-01 1")
 
 
-def test_a_full_log_is_read_whole(plug_in, sirenctl):
+def test_a_long_log_is_read_whole(plug_in, sirenctl):
     card = plug_in("alert.total=0.5")
     for second in range(1, 91):
         card.hold("start", at=second, seconds=0.1)
