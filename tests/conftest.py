@@ -52,6 +52,28 @@ def swap_module(monkeypatch):
 
 
 @pytest.fixture
+def plant(monkeypatch, swap_module):
+    """Makes a method raise while the list that it returns holds an error, even after a reload."""
+
+    def plant(module, owner, method):
+        path = f"sirencard/{module.replace('.', '/')}.py"
+        source = firmware_sources()[path].read_text() + (
+            f"\n_sound = {owner}.{method}\n"
+            "def _planted(*arguments):\n"
+            "    if _errors:\n"
+            "        raise _errors[0]\n"
+            "    return _sound(*arguments)\n"
+            f"{owner}.{method} = _planted\n"
+        )
+        errors = []
+        monkeypatch.setattr("builtins._errors", errors, raising=False)
+        swap_module(module, source)
+        return errors
+
+    return plant
+
+
+@pytest.fixture
 def sirenctl(capsys):
     """Runs the command. `events` is its output as JSON lines."""
 

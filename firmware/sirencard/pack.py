@@ -21,13 +21,14 @@ _MOUNT = "/.sc"  # short, since the card keeps each module's path
 _FOLDER = (0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 _FILE = (0x8000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
-_index = b""
+_PIECE = 256  # of the index: a well-used heap may have no gap for the whole
+
+_index: list[bytes] = []
 
 
 def forget() -> None:
     """Frees the index until the next import."""
-    global _index
-    _index = b""
+    _index.clear()
 
 
 def key(path: str) -> bytes:
@@ -42,19 +43,20 @@ class _Pack:
         forget()
         self._read_index()
 
-    def _read_index(self) -> bytes:
-        global _index
+    def _read_index(self) -> list[bytes]:
         if not _index:
             with open(self._path, "rb") as file:
-                _index = file.read(min(int.from_bytes(file.read(4), "big"), 4096))
+                size = min(int.from_bytes(file.read(4), "big"), 4096)
+                _index[:] = [file.read(min(_PIECE, size - at)) for at in range(0, size, _PIECE)]
         return _index
 
     def _offset(self, path: str) -> int:
-        index = self._read_index()
-        at = index.find(key(path))
-        if at % 8:
-            raise OSError(2)
-        return int.from_bytes(index[at + 4 : at + 8], "big")
+        wanted = key(path)
+        for piece in self._read_index():
+            at = piece.find(wanted)
+            if not at % 8:
+                return int.from_bytes(piece[at + 4 : at + 8], "big")
+        raise OSError(2)
 
     def stat(self, path: str) -> tuple[int, ...]:
         """An import takes any error here to mean that there is no such file. So a lack of memory

@@ -24,6 +24,7 @@ _CAUSES = {
     chip.CRASHED: "crash",
     chip.SERVICED: "back in service after mpremote",
     chip.RESTARTED: "restarted from the console",
+    chip.CLUTTERED: "restarted itself, to free its memory",
 }
 
 service: "Service | None" = None
@@ -54,7 +55,7 @@ def run() -> None:
         ending = service.run()
         chip.mark(ending)
         _shut_down()
-        if ending == chip.RESTARTED:
+        if ending != chip.SERVICED:
             machine.reset()
         standby.enter()
     except (Exception, KeyboardInterrupt, SystemExit) as error:

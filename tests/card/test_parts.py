@@ -18,28 +18,6 @@ PLACES = {
 }
 
 
-@pytest.fixture
-def plant(monkeypatch, swap_module):
-    """Makes a method raise while the list that it returns holds an error, even after a reload."""
-
-    def plant(module, owner, method):
-        path = f"sirencard/{module.replace('.', '/')}.py"
-        source = firmware_sources()[path].read_text() + (
-            f"\n_sound = {owner}.{method}\n"
-            "def _planted(*arguments):\n"
-            "    if _errors:\n"
-            "        raise _errors[0]\n"
-            "    return _sound(*arguments)\n"
-            f"{owner}.{method} = _planted\n"
-        )
-        errors = []
-        monkeypatch.setattr("builtins._errors", errors, raising=False)
-        swap_module(module, source)
-        return errors
-
-    return plant
-
-
 def loaded(card):
     return {name.removeprefix("sirencard.") for name in card._interpreter.modules}
 
@@ -109,60 +87,6 @@ def test_only_what_the_settings_need_is_loaded(card):
     card.run(1)
     assert not [name for name in loaded(card) if name.startswith("audio")]
     assert len(card.chip.samplers.channels) == 2
-
-
-@pytest.mark.parametrize(
-    "place",
-    [("audio.sampler", "AudioSampler", "__init__"), ("audio.finder", "Finder", "__init__")],
-    ids=lambda place: place[1],
-)
-def test_a_set_that_does_not_fit_is_refused_and_the_old_settings_stay(make_card, plant, place):
-    plant(*place).append(MemoryError())
-    card = make_card("alert.total=20")
-    card.hold("start", 1, 0.1)
-    card.run_until(2)
-    assert "not enough memory" in refused(card, "set alert.page 600/900")
-    page(card, 30)
-    assert relay(card, 35) == at(1.03, 21.03, 32.5)
-    assert "fault: none" in ok(card, "status")
-    card.power_off(card.now, 1)
-    card.run(3)
-    assert ok(card, "get alert.page") == "alert.page = filter1/filter2"
-
-
-def test_a_card_too_full_for_a_command_turns_the_audio_off_for_it_and_says_so(make_card, plant):
-    errors = plant("settings.kinds", "Number", "parse")
-    card = make_card("fire.page=600/900")
-    errors.append(MemoryError())
-    card.hold("start", 1, 0.1)
-    card.run_until(2)
-    assert "try again when the card is quiet" in refused(card, "set fire.total 7")
-    ok(card, "stop")
-    close = card.service.guard("audio").close
-    card.service.guard("audio").close = lambda: (errors.clear(), close())
-    assert "it hears no audio for a few seconds" in ok(card, "set fire.total 7")
-    assert "the audio is off, to make room for a command" in card.service.faults()
-    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=10)
-    assert relay(card, 25)[2:] == at(12.6, 19.6, within=0.1)
-    assert "to make room for a command" in said(card, "fault")[0]
-    assert "fault: none" in ok(card, "status")
-
-
-def test_listen_works_right_after_a_command_that_turned_the_audio_off(make_card):
-    card = make_card("fire.page=600/900")
-    card.at(1, lambda: card._interpreter.module("sirencard.console.memory").deafen(card.service))
-    card.send(b"listen\r", at=1)
-    card.play_audio(synth.dtmf("123"), at=2)
-    card.run_until(6)
-    assert any("dtmf" in line for line in screen(card))
-
-
-def test_stored_settings_that_do_not_fit_leave_the_contacts_working(make_card, plant):
-    plant("audio.sampler", "AudioSampler", "__init__").append(MemoryError())
-    card = make_card("fire.page=600/900")
-    card.hold("start", 2, 0.1)
-    assert relay(card, 3) == at(2.03)
-    assert "fault: the audio has failed (out of memory)" in ok(card, "status")
 
 
 def test_stop_does_not_wait_for_code_that_is_slow_to_load(card, swap_module):

@@ -2,6 +2,8 @@
 
 import subprocess
 
+import pytest
+
 from sirencard.settings.table import KEYS
 from sirenctl.compiler import compile_firmware
 from sirenctl.mpy import Mpy
@@ -11,11 +13,13 @@ IN_A_BROKEN_HEAP = """
 import gc, sys
 sys.path.insert(0, sys.argv[1])
 from sirencard import pack
+import sirencard.hardware.lines  # so that its names need no more room
+del sys.modules["sirencard.hardware.lines"]
 pack.forget()
-pieces, error = [None] * 2000, None
+pieces, size, error = [None] * 2000, int(sys.argv[2]), None
 try:
     for i in range(2000):
-        pieces[i] = bytearray(400)
+        pieces[i] = bytearray(size)
 except MemoryError:
     for i in range(0, 2000, 2):
         pieces[i] = None
@@ -31,13 +35,16 @@ print(type(error).__name__, sirencard.hardware.lines.RELAY1)
 """
 
 
-def test_an_import_that_finds_no_memory_says_so_and_can_be_tried_again(tmp_path):
+@pytest.mark.parametrize(("gap", "error"), [(800, "NoneType"), (130, "MemoryError")])
+def test_an_import_needs_only_small_gaps_or_else_says_so_and_can_be_tried_again(
+    tmp_path, gap, error
+):
     skip_without_micropython()
     for name, content in {**unix_firmware(), "run.py": IN_A_BROKEN_HEAP.encode()}.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_bytes(content)
-    command = micropython(tmp_path / "run.py", tmp_path, heap_bytes=200_000)
-    assert subprocess.check_output(command, text=True) == "MemoryError 1\n"
+    command = micropython(tmp_path / "run.py", tmp_path, str(gap), heap_bytes=200_000)
+    assert subprocess.check_output(command, text=True) == f"{error} 1\n"
 
 
 def test_all_its_names_fit_the_pool_that_the_card_takes_for_them():

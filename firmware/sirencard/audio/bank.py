@@ -81,6 +81,7 @@ class DecoderBank:
     def __init__(self, report: "Report" = lambda *_: None) -> None:
         self.meter = Meter()
         self.card: Any = None  # while it serves one
+        self.buffers: dict[str, array[int]] = {}  # as Card.buffers; any other is made when needed
         self.decoders: dict[str, Any] = {}
         self.heard: list[tuple[int, str, str, int]] = []
         self.state = 0
@@ -170,7 +171,7 @@ class DecoderBank:
         if not self._spectrum:
             from sirencard.audio.spectrum import page_spectrum
 
-            self._spectrum = page_spectrum()
+            self._spectrum = page_spectrum(self.buffers.get("audio.spectrum"))
         return self._spectrum
 
     def gate_open(self) -> bool:

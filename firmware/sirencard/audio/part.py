@@ -35,10 +35,11 @@ class Audio(Part):
     patience_ms = 50
 
     def __init__(self, card: "Card") -> None:
-        self.ring: Any = card.audio_ring or AudioSampler()
+        self.ring: Any = card.audio_ring or AudioSampler(card.buffers.get("audio.sampler"))
         self.pager = Pager(card.controller, card.report)
         self.pager.calls = card.calls
         self.pager.bank.card = card
+        self.pager.bank.buffers = card.buffers
         self.listener: Any = None
         self._card = card
         self._late_ms = 0
@@ -110,7 +111,11 @@ class Audio(Part):
         return f"{meter.health}, {meter.level_mv()} mV, {self.pager.overruns} overruns"
 
     def close(self) -> None:
-        self.ring.stop()
+        try:
+            self.ring.stop()
+        except Exception:
+            self._card.buffers.pop("audio.sampler", None)  # DMA may still be writing into it
+            raise
         self.pager.close()
 
 

@@ -40,7 +40,7 @@ class SameDecoder(Decoder):
         self.heard: Header | None = None
         self.bursts = self.hops = 0
         self.burst_hops = 0  # of a burst that is under way
-        self._modem = SameModem()
+        self._modem = SameModem(bank.buffers.get("audio.same_modem"))
         self._header: Header | None = None
         self._wait = 0  # for another burst
         self._pages: list[tuple[str, SameRule]] = []

@@ -65,9 +65,6 @@ for _i in range(64):
     _turns = (_i // 4 - 7.5) * (4 - (_i >> 1 & 1)) / 15.36 + (_i & 1) / 4
     _TAPS.append(256 + round((256 if 4 <= _i < 60 else 174) * math.cos(2 * math.pi * _turns)))
 
-# For the first modem. By the time that it is made, a full card's heap has no gap so large.
-_spare_tallies = [array("H", range(7 * LONGEST))]
-
 
 @micropython.viper
 def _take(samples: ptr16, i: int, ring: ptr16) -> int:
@@ -285,10 +282,11 @@ def _clear(tallies: ptr16) -> int:
 
 
 class SameModem:
-    def __init__(self) -> None:
+    def __init__(self, tallies: "array[int] | None" = None) -> None:
         self._samples = array("H", b"\x00\x08" * 144)
         self._state = array("i", [0, _ZERO, 0, _ZERO, _FAINTEST, _FAINTEST] + [0] * 7)
-        self._tallies = _spare_tallies.pop() if _spare_tallies else array("H", range(7 * LONGEST))
+        self._tallies = tallies or array("H", range(7 * LONGEST))
+        assert len(self._tallies) == 7 * LONGEST
         self.clear()
 
     def hear(self, ring: "array[int]", start: int, burst: int = 0) -> int:

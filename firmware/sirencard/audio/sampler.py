@@ -6,6 +6,10 @@ from sirencard.audio import HOP, RATE_HZ
 from sirencard.hardware.pins import AUDIO
 from sirencard.hardware.sampler import Ring
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
 _ADC_CS = 0x4004C000
 _ADC_FCS = 0x4004C008
 _ADC_FIFO = 0x4004C00C
@@ -21,8 +25,8 @@ AUDIO_SAMPLES = 48 * HOP
 
 
 class AudioSampler(Ring):
-    def __init__(self) -> None:
-        super().__init__(AUDIO_SAMPLES)
+    def __init__(self, samples: "array[int] | None" = None) -> None:
+        super().__init__(AUDIO_SAMPLES, samples)
 
     def begin(self) -> None:
         ADC(AUDIO)

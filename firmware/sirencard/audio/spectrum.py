@@ -314,20 +314,24 @@ def _strongest(share: ptr32, sums: ptr32, low: int, end: int) -> int:
     return best
 
 
-def page_spectrum() -> "Spectrum":
+def page_spectrum(frames: "array[int] | None" = None) -> "Spectrum":
     """A spectrum of the band in which pages are sent."""
-    return Spectrum(9, _BINS, _PAGE_FLOOR)
+    return Spectrum(9, _BINS, _PAGE_FLOOR, frames)
 
 
 class Spectrum:
     """The band is bins `low` up to `end`. A frame with less power there than `floor` is silent."""
 
-    def __init__(self, low: int, end: int, floor: int) -> None:
+    def __init__(self, low: int, end: int, floor: int, frames: "array[int] | None" = None) -> None:
         self.low = low
         self.end = end
         self.floor = floor
         self.samples = array("H", b"\x00\x08" * 256)  # the last two hops
-        self.frames = array("H", b"\x00\x80" * (2 * FRAMES * end))  # by bin, then frame
+        self.frames = frames or array("H", range(2 * FRAMES * end))  # by bin, then frame
+        assert len(self.frames) == 2 * FRAMES * end
+        silence = array("H", b"\x00\x80" * (2 * FRAMES))
+        for at in range(0, len(self.frames), 2 * FRAMES):
+            self.frames[at : at + 2 * FRAMES] = silence
         self.newest = 0  # where that frame is, within each bin
         self.strength = array("i", [1] * FRAMES)  # what each frame was divided by
         self.share = array("i", bytes(4 * end))  # each bin's, summed over the frames

@@ -26,7 +26,7 @@ def no(session: "Context", _: str) -> "Job":
     yield "nothing was done"
 
 
-# Each has a line in help.py too. As one text, this takes a sixth of the heap that tuples would.
+# Each has a line in help.py too. One text takes less of the heap than tuples would.
 TABLE = """
 help help.show_help [COMMAND|KEY|settings]
 status status.status
@@ -71,7 +71,11 @@ def _run(command: str, session: "Context", text: str) -> "Job":
     service = session.service
     large = command.split(".")[0] in _LARGE
     if function in ("stop", "lockout"):  # which act in this very step
-        __import__("sirencard." + module)
+        try:
+            __import__("sirencard." + module)
+        except Exception:
+            service.halt("")
+            raise
     elif large:
         if service.guard("audio").part:
             unload_passing("kinds table configure" if "configure." in command else "")
@@ -86,6 +90,8 @@ def _run(command: str, session: "Context", text: str) -> "Job":
             if large:
                 yield from load("console.memory")
                 yield from sys.modules[_MEMORY].make_way(service, settings, function == "listen")
+            if function in ("set_one", "commit"):
+                yield from sys.modules[_MEMORY].deafen_if_full(service)
             yield from load(module)
             yield from getattr(sys.modules["sirencard." + module], function)(session, text)
             return
@@ -97,7 +103,7 @@ def _run(command: str, session: "Context", text: str) -> "Job":
         if not (_MEMORY in sys.modules and sys.modules[_MEMORY].deafen(service)):
             raise Refused("there is not enough memory just now: try again when the card is quiet")
         yield from heap.make_room()
-        yield "note: the card's memory is full, so it hears no audio for a few seconds"
+        yield sys.modules[_MEMORY].DEAFENED
 
 
 def dispatch(session: "Context", line: str) -> "Job":

@@ -1,6 +1,6 @@
 """The live view of the audio."""
 
-from sirencard.console.memory import ask_for, release
+from sirencard.console.memory import ask_for, free_buffers, release
 from sirencard.console.terminal import CR
 from sirencard.core.loading import load, unload_passing
 from sirencard.hardware import heap
@@ -54,7 +54,6 @@ def listen(session: "Context", _: str) -> "Job":
     for name in named:
         if name not in _FORMATS:
             raise Refused(f"{unknown('format', name, _FORMATS)}. It takes {', '.join(_FORMATS)}")
-    service.held = []
     unload_passing()  # with every decoder running the heap is at its fullest
     yield from heap.make_room()
     while not service.may_stall(0):
@@ -70,8 +69,6 @@ def listen(session: "Context", _: str) -> "Job":
     yield from _listen(session, formats, heard)
     if heard:
         yield from session.wait_to_stall()
-        if not service.guard("audio").needed:  # `adopt` will need the gaps that have just opened
-            service.held = heap.reserve()
         yield from _advise(session, heard)
 
 
@@ -85,11 +82,10 @@ def _listen(session: "Context", formats: list[str], heard: "list[HeardPage]") ->
         bank, tones = audio.pager.bank, "tones" in formats
         digital = [name for name in formats if name != "tones"]
         decoders = (["ctcss", "tones", "dtmf"] if tones else []) + digital
-        held = heap.reserve()
-        yield from load(*code(service.settings, decoders))
-        held.clear()
+        modules = code(service.settings, decoders)
+        yield from heap.make_buffers(service.buffers, modules)
+        yield from load(*modules)
         yield from heap.make_room()
-        # Large buffers first, before code breaks up the heap.
         bank.listen(True, decoders)
         yield from heap.make_room()
         # Loaded only now: it takes heap and start-up time that a card on a pole never needs.
@@ -105,11 +101,11 @@ def _listen(session: "Context", formats: list[str], heard: "list[HeardPage]") ->
     finally:
         if audio:
             audio.listener = None
-            if session.heard:  # `adopt` will need it, and there may be no gap as large again
-                service.audio_ring = audio.ring
             release(service, "audio")
             audio.pager.bank.listen(False)
         _unload(_OWN_CODE)
+        if service.guard("audio").needed or not session.heard:  # or else `adopt` will need them
+            free_buffers(service)
 
 
 def _relay(

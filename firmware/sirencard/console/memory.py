@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from sirencard.settings import Settings
 
 _FREED_KB = 14  # for parked parts to come back to, once the console has let go of its code
+_CHANGE_BYTES = 39_000  # with less, a `set` on the emulated chip mostly ran out
+DEAFENED = "note: the card's memory is full, so it hears no audio for a few seconds"
 
 
 def make_way(card: "Card", settings: "Settings", listening: bool = False) -> "Iterator[None]":
@@ -33,21 +35,32 @@ def deafen(card: "Card") -> bool:
 
     It is the last resort of a card that is too full for a command.
     """
-    part = card.guard("audio").part
-    if not (part and card.quiet()) or card.asked_for:
+    if not (card.guard("audio").part and card.quiet()) or card.asked_for:
         return False
-    card.audio_ring = part.ring
-    card.crowded = card.deafened = True
+    card.crowded = card.deafened = card.reloaded = True
     card.close_audio()
     card.report("fault", "", "audio", DEAF)
     return True
 
 
-def _adds_a_decoder(card: "Card", settings: "Settings") -> bool:
-    if not card.guard("audio").part:
-        return True
-    code = sys.modules["sirencard.audio.part"].code
-    return not set(code(settings)) <= set(code(card.settings))
+def deafen_if_full(card: "Card") -> "Iterator[str | None]":
+    """Before a change. Running out half way takes longer, and breaks up what heap there is."""
+    if card.guard("audio").part:
+        yield from heap.make_room()
+        if heap.free() < _CHANGE_BYTES and deafen(card):
+            yield from heap.make_room()
+            yield DEAFENED
+
+
+def free_buffers(card: "Card") -> None:
+    """Lets go of those that the settings in force do not need."""
+    audio = sys.modules.get("sirencard.audio.part")
+    if not card.guard("audio").wanted(card.settings):
+        card.buffers.clear()
+    elif audio:
+        users = ["audio.sampler"] + audio.code(card.settings)
+        for user in [user for user in card.buffers if user not in users]:
+            del card.buffers[user]
 
 
 def adopt_in_steps(
@@ -55,11 +68,9 @@ def adopt_in_steps(
 ) -> "Iterator[Any]":
     """Loads what they need, and after `pause` does as `adopt` does."""
     yield from make_way(card, settings)
+    card.reloaded = True
     before = list(sys.modules)
     unload_passing()
-    held, card.held = card.held, []
-    if not held and _adds_a_decoder(card, settings):  # or it would only take the loading's room
-        held = heap.reserve()
     try:
         if card.deafened:
             card.guard("audio").barred = False
@@ -71,7 +82,6 @@ def adopt_in_steps(
                     raise
                 except Exception:
                     pass  # its guard will meet that too, and make it a fault
-        held.clear()
         yield from heap.make_room()
         yield from pause
         known = before + passing()
@@ -90,6 +100,7 @@ def adopt_in_steps(
 
         card.adopt(settings, check_and_keep)
     finally:
+        free_buffers(card)
         if card.settings is not settings:
             if card.deafened:
                 card.close_audio()
@@ -102,6 +113,7 @@ def ask_for(card: "Card", source: str) -> "Generator[None, None, Any]":
         card.hear_again()
     guard = card.guard(source)
     card.asked_for.append(source)
+    card.reloaded = True
     guard.needed = card.needs(guard, card.settings)
     try:
         while guard.needed and not (guard.part or guard.wait_ms):

@@ -10,6 +10,7 @@ from sirencard.storage.eventlog import EventLog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from collections.abc import Callable, Iterator
 
     from machine import WDT
@@ -37,12 +38,13 @@ class Card:
         self.audio_ring: Ring | None = None  # one that was made beforehand
         # One-time pages, from the audio to the codes: target, keys, late_ms, what it lacks.
         self.calls: list[tuple[str, str, int, str]] = []
-        self.held: list[bytearray] = []  # gaps in the heap, kept for the next change
+        self.buffers: dict[str, array[int]] = {}  # the audio's; they outlast a restart of it
         self.alone = ""  # the fault, while only the core runs
         self.led_test = -1  # a mask of LEDs that overrides their pattern
         self.reading_log = False
         self.crowded = False  # a command needs the memory of the parts that can be parked
         self.deafened = False  # and that of the audio too
+        self.reloaded = False  # a command has loaded parts, which leaves the heap in small pieces
         self.ending = -1  # set to a cause in hardware/chip.py to leave service
         self.broken: Exception | None = None  # what the core raised while a part had called it
         self.longest_pass_ms = 0
@@ -105,11 +107,14 @@ class Card:
         return not guard.barred and (guard.source in self.asked_for or guard.wanted(settings))
 
     def load_part(self, guard: "Guard", settings: "Settings") -> "Iterator[None]":
+        if guard.source == "audio":
+            yield from heap.make_buffers(self.buffers, ["audio.sampler"])
         yield from load(guard.module)
         code = getattr(sys.modules["sirencard." + guard.module], "code", None)
         if guard.source == "audio":
             heap.make_room_for_names()
         if code:
+            yield from heap.make_buffers(self.buffers, code(settings))
             yield from load(*code(settings))
 
     def hear_again(self) -> None:

@@ -9,17 +9,19 @@ double the load. Only allocating a single block moves that starting point on
 
 import gc
 import sys
+from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Collection, Iterator
+    from collections.abc import Collection, Iterable, Iterator
 
 _OPEN_SPACE_WORDS = 256
 _MOST_GAPS = 1000
 # Left to itself MicroPython collects only a full heap, by which time the objects that
 # last lie all over it and no large piece is left. Collecting early packs them at one end.
 _COLLECT_AFTER_BYTES = 32_000
-_BUFFER_BYTES = (12_288, 3328, 3328, 2176)  # for the audio's ring, and its decoders
+# The audio's large buffers, by the module that uses each.
+_BUFFER_HALFWORDS = {"audio.sampler": 6144, "audio.spectrum": 1664, "audio.same_modem": 1736}
 _SPARE_KB = 12  # for a page, a write of the log, and the checks on the next change of settings
 _TONE_LITTER_S = 20  # tones leave little garbage, and a collection takes 25 ms
 
@@ -57,17 +59,16 @@ def make_room_for_names() -> None:
             break
 
 
-def reserve() -> list[bytearray]:
-    """Keeps a few large gaps whole while code is loaded. Clear it before making buffers."""
-    gc.collect()
-    held = []
-    for size in _BUFFER_BYTES:
-        try:
-            if 5 * size < gc.mem_free():
-                held.append(bytearray(size))
-        except MemoryError:
-            pass
-    return held
+def make_buffers(buffers: "dict[str, array[int]]", users: "Iterable[str]") -> "Iterator[None]":
+    """Adds those that these modules use. Call it before loading them.
+
+    Loading code breaks the heap into small pieces. A buffer that is made after that, or is let go
+    while its module is loaded afresh, may find no gap however much is free.
+    """
+    for user in users:
+        if user in _BUFFER_HALFWORDS and user not in buffers:
+            yield from make_room()
+            buffers[user] = array("H", range(_BUFFER_HALFWORDS[user]))  # a range takes no room
 
 
 def make_room() -> "Iterator[None]":

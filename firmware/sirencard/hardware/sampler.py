@@ -31,8 +31,9 @@ INPUT_MASK = sum(1 << gpio for gpio in INPUTS.values())
 class Ring:
     """One DMA channel fills `samples`; a second sends it back to the start, for ever."""
 
-    def __init__(self, size: int) -> None:
-        self.samples = array("H", range(size))  # a range needs no second buffer
+    def __init__(self, size: int, samples: "array[int] | None" = None) -> None:
+        self.samples = samples or array("H", range(size))  # a range needs no second buffer
+        assert len(self.samples) == size
         self.size = size
         self.tail = 0  # the next sample to read
         self.running = False

@@ -1,0 +1,178 @@
+"""A card that is short of memory. The simulator has no heap, so each shortage is planted."""
+
+import pytest
+
+from sirensim import synth
+from tests.stories import at, faults, ok, page, refused, relay, said, screen
+
+RESTARTED = "restarted itself, to free its memory"
+
+
+@pytest.mark.parametrize(
+    "place",
+    [("audio.sampler", "AudioSampler", "__init__"), ("audio.finder", "Finder", "__init__")],
+    ids=lambda place: place[1],
+)
+def test_a_set_that_does_not_fit_is_refused_and_the_old_settings_stay(make_card, plant, place):
+    plant(*place).append(MemoryError())
+    card = make_card("alert.total=20")
+    card.hold("start", 1, 0.1)
+    card.run_until(2)
+    assert "not enough memory" in refused(card, "set alert.page 600/900")
+    page(card, 30)
+    assert relay(card, 35) == at(1.03, 21.03, 32.5)
+    assert "fault: none" in ok(card, "status")
+    card.power_off(card.now, 1)
+    card.run(3)
+    assert ok(card, "get alert.page") == "alert.page = filter1/filter2"
+
+
+def test_a_card_too_full_for_a_command_turns_the_audio_off_for_it_and_says_so(make_card, plant):
+    errors = plant("settings.kinds", "Number", "parse")
+    card = make_card("fire.page=600/900")
+    errors.append(MemoryError())
+    card.hold("start", 1, 0.1)
+    card.run_until(2)
+    assert "try again when the card is quiet" in refused(card, "set fire.total 7")
+    ok(card, "stop")
+    close = card.service.guard("audio").close
+    card.service.guard("audio").close = lambda: (errors.clear(), close())
+    assert "it hears no audio for a few seconds" in ok(card, "set fire.total 7")
+    assert "the audio is off, to make room for a command" in card.service.faults()
+    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=10)
+    assert relay(card, 25)[2:] == at(12.6, 19.6, within=0.1)
+    assert "to make room for a command" in said(card, "fault")[0]
+    assert "fault: none" in ok(card, "status")
+
+
+def test_listen_works_right_after_a_command_that_turned_the_audio_off(make_card):
+    card = make_card("fire.page=600/900")
+    card.at(1, lambda: card._interpreter.module("sirencard.console.memory").deafen(card.service))
+    card.send(b"listen\r", at=1)
+    card.play_audio(synth.dtmf("123"), at=2)
+    card.run_until(6)
+    assert any("dtmf" in line for line in screen(card))
+
+
+def test_stored_settings_that_do_not_fit_leave_the_contacts_working(make_card, plant):
+    plant("audio.sampler", "AudioSampler", "__init__").append(MemoryError())
+    card = make_card("fire.page=600/900")
+    card.hold("start", 2, 0.1)
+    assert relay(card, 3) == at(2.03)
+    assert "fault: the audio has failed (out of memory)" in ok(card, "status")
+
+
+@pytest.mark.parametrize(("free", "deaf"), [(30_000, True), (50_000, False)])
+def test_a_full_card_turns_the_audio_off_for_a_change_but_not_for_a_question(make_card, free, deaf):
+    card = make_card("fire.page=600/900")
+    card.run(1)
+    card._interpreter.module("sirencard.hardware.heap").free = lambda: free
+    assert ok(card, "get fire.total") + ok(card, "help stop") and not said(card, "fault")
+    assert ("it hears no audio" in ok(card, "set fire.total 7")) == deaf
+    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=10)
+    assert relay(card, 25) == at(12.6, 19.6, within=0.1)
+
+
+def test_a_full_card_keeps_hearing_its_cancel_page_through_a_change_in_a_signal(make_card):
+    card = make_card("cancel.page=600/900")
+    card.hold("start", 1, 0.1)
+    card.run_until(2)
+    card._interpreter.module("sirencard.hardware.heap").free = lambda: 30_000
+    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=2.1)
+    assert "no audio" not in ok(card, "set fire.total 7")
+    assert relay(card, 10) == at(1.03, 4.7, within=0.1)
+
+
+def test_the_large_buffers_outlast_a_restart_of_the_audio_and_go_with_their_pages(make_card, plant):
+    errors = plant("audio.meter", "Meter", "hear")
+    card = make_card("fire.page=600/900", "aux1.page=same TOR 031019")
+
+    def in_use():
+        audio = card.service.guard("audio").part
+        decoders = audio.pager.bank.decoders
+        used = (
+            audio.ring.samples,
+            decoders["tones"].spectrum.frames,
+            decoders["same"]._modem._tallies,
+        )
+        return [id(buffer) for buffer in used]
+
+    card.run(1)
+    kept = list(card.service.buffers.values())
+    errors.append(ValueError())
+    card.run(0.5)
+    assert not card.service.guard("audio").part
+    errors.clear()
+    card.run(2)
+    assert in_use() == [id(buffer) for buffer in kept]
+    ok(card, "set aux1.page none")
+    assert list(card.service.buffers) == ["audio.sampler", "audio.spectrum"]
+    ok(card, "set fire.page none")
+    assert not card.service.buffers
+
+
+def test_stop_stops_the_siren_even_if_its_own_code_will_not_load(card, swap_module):
+    swap_module("console.operate", "raise MemoryError")
+    card.hold("start", 1, 0.1)
+    card.run_until(2)
+    assert "out of memory" in refused(card, "stop")
+    assert relay(card, 3) == at(1.03, 2.1, within=0.03)
+
+
+@pytest.fixture
+def starved(make_card, plant):
+    """A card whose audio has found no memory since a command, and would after a restart."""
+
+    def starved(*settings):
+        errors = plant("audio.meter", "Meter", "hear")
+        card = make_card("fire.page=600/900", *settings)
+        ok(card, "set fire.total 7")
+        errors.append(MemoryError())
+        close = card.service.close
+        card.service.close = lambda: (errors.clear(), close())
+        return card, errors
+
+    return starved
+
+
+def test_a_card_left_short_of_memory_by_a_command_restarts_itself_and_hears_again(starved):
+    card, _ = starved()
+    card.run_until(85)
+    assert faults(card) == ["the audio has failed (out of memory)"]
+    assert RESTARTED not in said(card, "boot")
+    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=100)
+    assert relay(card, 115) == at(102.6, 109.6, within=0.1)
+    assert said(card, "boot").count(RESTARTED) == 1
+    assert faults(card) == ["none"]
+
+
+def test_it_does_not_restart_for_a_shortage_that_passes(starved):
+    card, errors = starved()
+    card.run(5)
+    errors.clear()
+    card.run_until(300)
+    assert RESTARTED not in said(card, "boot")
+
+
+def test_it_restarts_only_once_if_that_does_not_help(starved):
+    card, _ = starved()
+    del card.service.close
+    card.run_until(600)
+    assert said(card, "boot").count(RESTARTED) == 1
+    assert faults(card) == ["the audio has failed (out of memory)"]
+
+
+def test_it_does_not_restart_in_a_page_or_a_signal(starved):
+    card, _ = starved("alert.total=60")
+    page(card, 89.5)
+    assert relay(card, 150) == at(92) and RESTARTED not in said(card, "boot")
+    assert relay(card, 160) == at(92, 152) and RESTARTED in said(card, "boot")
+
+
+def test_it_does_not_restart_while_armed_which_that_would_undo(starved):
+    card, _ = starved("arm.page=filter3/filter4", "arm.time=100")
+    page(card, 50, 3, 4)
+    card.run_until(145)
+    assert RESTARTED not in said(card, "boot")
+    card.run_until(160)
+    assert RESTARTED in said(card, "boot")
