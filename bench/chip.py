@@ -134,6 +134,7 @@ def console(chip: Chip) -> None:
             chip.ask(f"set fire.total {seconds}")
     contact_delays(chip, "console quiet")
     contact_delays(chip, "during `help`", b"help\r")
+    contact_delays(chip, "during `status`", b"status\r")
 
 
 def filter_lines(chip: Chip, heap: Heap) -> None:

@@ -1,7 +1,7 @@
 """Which features fit in memory together, on an emulated RP2040 and revision B.
 
 Each row is typed at the console of a new card. A card that takes it is then restarted, and its
-free heap is measured as bench.chip does.
+free heap is measured as bench.chip does. Last, one setting is changed and one page removed.
 """
 
 from bench.chip import free_at_rest, new_chip, stock_or_skip
@@ -47,12 +47,15 @@ def outcome(stock: Stock, row: tuple[str, ...]) -> str:
     chip.await_service(within=6)
     chip.run(7)
     free, status = free_at_rest(chip), chip.status()
-    *said, last = chip.ask("set alert.total 2 min", within=30)
-    deaf = ", with the audio off meanwhile" * any("no audio" in line for line in said)
-    return (
-        f"{free} bytes at rest; {status['free heap']} by `status`; fault: {status['fault']};"
-        f" a further `set`: {last}{deaf}"
-    )
+    lines = [f"{free} bytes at rest; {status['free heap']} by `status`; fault: {status['fault']}"]
+    (page,) = FEATURES[row[0]]
+    for line in ("set alert.total 2 min", f"set {page} none"):
+        *said, last = chip.ask(line, within=30)
+        deaf = ", with the audio off meanwhile" * any("no audio" in text for text in said)
+        chip.run(4)
+        faults = [text for text in chip.ask("status") if text.startswith(("fault", "error"))]
+        lines.append(f"`{line}`: {last}{deaf}; then {'; '.join(faults)}")
+    return "\n  ".join(lines)
 
 
 def main() -> None:
