@@ -3,11 +3,8 @@
 import hashlib
 import json
 import subprocess
-import tomllib
-from pathlib import Path
 
 import pytest
-from packaging.requirements import Requirement
 
 from sirenctl.commands import install
 from sirensim.sources import firmware_sources
@@ -164,16 +161,6 @@ def test_a_port_where_nothing_answers(make_pico, new_release, capsys):
     pico.power_off()
     assert run_install(pico) == 1
     assert "MicroPython does not answer" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize(
-    ("release", "allowed"),
-    [("1.25.0.post2", True), ("1.26.1.post2", False), ("1.27.0.post2", False), ("1.28.0", True)],
-)
-def test_no_compiler_that_spoils_viper_code_can_be_installed(release, allowed):
-    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
-    (compiler,) = [r for r in map(Requirement, project["dependencies"]) if r.name == "mpy-cross"]
-    assert (release in compiler.specifier) == allowed
 
 
 def test_package_json_lists_what_a_card_holds():

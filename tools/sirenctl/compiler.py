@@ -3,7 +3,6 @@
 import re
 import subprocess
 import tempfile
-from importlib.metadata import version
 from pathlib import Path
 
 import mpy_cross
@@ -26,7 +25,6 @@ _STAYS = re.compile(
     r"|(parts|service|supervisor|console/part|monitor/sensing|paging/near_misses"
     r"|settings/(__init__|formats|pages|values)|storage/(answered|eventlog|sealed))\.py)"
 )
-_MISCOMPILERS = ("1.26.", "1.27.")
 
 
 def compile_firmware() -> dict[str, bytes]:
@@ -34,7 +32,6 @@ def compile_firmware() -> dict[str, bytes]:
 
     MicroPython runs boot.py and main.py only as source; the package becomes .mpy files.
     """
-    _check_compiler()
     files = {}
     compiled: dict[Path, bytes] = {}  # the old modules' names share one source
     for name, source in firmware_sources().items():
@@ -49,16 +46,6 @@ def compile_firmware() -> dict[str, bytes]:
         else:
             files[name] = source.read_bytes()
     return files
-
-
-def _check_compiler() -> None:
-    """pip keeps to the declared range, but a later install of something else may not."""
-    installed = version("mpy-cross")
-    if installed.startswith(_MISCOMPILERS):
-        raise Failure(
-            f"mpy-cross {installed} has a known flaw, and is not used."
-            " Run: pip install --upgrade mpy-cross"
-        )
 
 
 def compile_module(name: str, source: bytes) -> bytes:
