@@ -8,7 +8,7 @@ from time import sleep_ms, ticks_diff, ticks_ms
 from sirencard import parts
 from sirencard.core.card import Card
 from sirencard.core.loading import unload_passing
-from sirencard.core.part import NAP_MS, NO_MEMORY
+from sirencard.core.part import NAP_MS
 from sirencard.hardware import chip, heap, leds
 from sirencard.hardware.heap import Collector, collect_early, fill_gaps
 
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 _MOST_CRASHES = 3
 _ALONE_S = 600  # then the parts get another chance
 _HEALTHY_S = 60
-_SHORT_MS = 90_000  # longer than the fault of a part that comes straight back
 _SLOW_STEP_MS = 10
 _LOADING_MS = 60  # the room that a module needs
 
@@ -41,7 +40,7 @@ class Service(Card):
         self._collector = Collector()
         self._starting: Iterator[None] | None = self._start_parts()
         self._paging = False  # a part was, since the house was last kept
-        self._phase_ms = self._unkept_ms = self._unlogged_ms = self._short_ms = 0
+        self._phase_ms = self._unkept_ms = self._unlogged_ms = 0
         self._healthy_at_s = _HEALTHY_S
         crashes = chip.crashes()
         self.guards = parts.guards(self, crashes)
@@ -59,7 +58,7 @@ class Service(Card):
                 fill_gaps()
             self._pass()
         self.halt("the card left service")
-        self.report("standby", "", "core" if self.ending == chip.CLUTTERED else "console", "")
+        self.report("standby", "", "console", "")
         return self.ending
 
     def close(self) -> None:
@@ -176,8 +175,6 @@ class Service(Card):
         self._phase_ms = (self._phase_ms + ms) % leds.CYCLE_MS
         outputs, lit = self.core.outputs, self.lights(self._phase_ms)
         outputs.light(self.led_test if self.led_test >= 0 else lit)
-        if self.reloaded and (self.blinks or self._short_ms):
-            self._mind_memory(ms)
         uptime_s = self.log.uptime_s
         if self.controller.heard:
             self.last["page"] = (uptime_s,) + self.controller.heard
@@ -194,20 +191,6 @@ class Service(Card):
         elif 0 < self._healthy_at_s <= uptime_s:
             self._healthy_at_s = 0
             chip.forget_crashes()
-
-    def _mind_memory(self, ms: int) -> None:
-        """Restarts the card if a part stays short of memory: nothing else makes the heap whole.
-
-        Only a command sets `reloaded`, so settings that never fit cannot restart it for ever.
-        """
-        short = False
-        for guard in self.guards:
-            short = short or NO_MEMORY in guard.fault
-        self._short_ms = min(self._short_ms + ms, _SHORT_MS) if short else 0
-        commander = self.commander
-        in_use = commander.barred() or commander.armed_ms or self.sending or self.asked_for
-        if self._short_ms == _SHORT_MS and not in_use and self.quiet() and self.idle():
-            self.ending = chip.CLUTTERED
 
     def _end_alone(self) -> None:
         """One more crash within a minute brings the card back here."""

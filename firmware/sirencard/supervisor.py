@@ -24,7 +24,6 @@ _CAUSES = {
     chip.CRASHED: "crash",
     chip.SERVICED: "back in service after mpremote",
     chip.RESTARTED: "restarted from the console",
-    chip.CLUTTERED: "restarted itself, to free its memory",
 }
 
 service: "Service | None" = None
@@ -55,7 +54,7 @@ def run() -> None:
         ending = service.run()
         chip.mark(ending)
         _shut_down()
-        if ending != chip.SERVICED:
+        if ending == chip.RESTARTED:
             machine.reset()
         standby.enter()
     except (Exception, KeyboardInterrupt, SystemExit) as error:

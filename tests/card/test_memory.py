@@ -3,9 +3,7 @@
 import pytest
 
 from sirensim import synth
-from tests.stories import at, faults, ok, page, refused, relay, said, screen
-
-RESTARTED = "restarted itself, to free its memory"
+from tests.stories import at, ok, page, refused, relay, said, screen
 
 
 @pytest.mark.parametrize(
@@ -111,68 +109,53 @@ def test_the_large_buffers_outlast_a_restart_of_the_audio_and_go_with_their_page
     assert not card.service.buffers
 
 
-def test_stop_stops_the_siren_even_if_its_own_code_will_not_load(card, swap_module):
-    swap_module("console.operate", "raise MemoryError")
+@pytest.mark.parametrize("module", ["console.operate", "console.dispatch"])
+def test_stop_stops_the_siren_even_if_the_commands_will_not_load(card, swap_module, module):
+    swap_module(module, "raise MemoryError")
     card.hold("start", 1, 0.1)
-    card.run_until(2)
-    assert "out of memory" in refused(card, "stop")
-    assert relay(card, 3) == at(1.03, 2.1, within=0.03)
+    card.send(b"stop\r", at=2)
+    assert relay(card, 3) == at(1.03, 2, within=0.05)
 
 
-@pytest.fixture
-def starved(make_card, plant):
-    """A card whose audio has found no memory since a command, and would after a restart."""
-
-    def starved(*settings):
-        errors = plant("audio.meter", "Meter", "hear")
-        card = make_card("fire.page=600/900", *settings)
-        ok(card, "set fire.total 7")
-        errors.append(MemoryError())
-        close = card.service.close
-        card.service.close = lambda: (errors.clear(), close())
-        return card, errors
-
-    return starved
+def test_a_console_that_keeps_failing_heeds_a_slow_stop_and_no_other_word(card, swap_module):
+    swap_module("console.dispatch", "raise MemoryError")
+    card.hold("start", 1, 0.1)
+    card.send(b"status\r", at=2)
+    for number, key in enumerate(b"help stop\rnonstop\rStop\r"):
+        card.send(bytes([key]), at=40 + number / 4)
+    card.hold("start", 50, 0.1)
+    card.send(b"\r", at=52)
+    assert relay(card, 55) == at(1.03, 45.5, 50.03, within=0.05)
 
 
-def test_a_card_left_short_of_memory_by_a_command_restarts_itself_and_hears_again(starved):
-    card, _ = starved()
-    card.run_until(85)
-    assert faults(card) == ["the audio has failed (out of memory)"]
-    assert RESTARTED not in said(card, "boot")
-    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=100)
-    assert relay(card, 115) == at(102.6, 109.6, within=0.1)
-    assert said(card, "boot").count(RESTARTED) == 1
-    assert faults(card) == ["none"]
+def test_a_full_card_hears_again_at_once_after_a_mistyped_change(make_card):
+    card = make_card("fire.page=600/900")
+    card.run(1)
+    card._interpreter.module("sirencard.hardware.heap").free = lambda: 30_000
+    refused(card, "set fire.totl 7")
+    for number in range(20):
+        card.send(b"x", at=card.now + number / 2)
+    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=3)
+    assert relay(card, 8) == at(5.6, within=0.1)
 
 
-def test_it_does_not_restart_for_a_shortage_that_passes(starved):
-    card, errors = starved()
-    card.run(5)
+def test_a_refused_page_gives_its_buffer_back(make_card, swap_module):
+    swap_module("audio.same", "raise MemoryError")
+    card = make_card("fire.page=600/900")
+    assert "not enough memory" in refused(card, "set aux1.page same TOR 031019")
+    assert list(card.service.buffers) == ["audio.sampler", "audio.spectrum"]
+
+
+def test_a_listen_that_outlives_its_audio_spoils_nothing_of_the_next(make_card, plant):
+    errors = plant("audio.meter", "Meter", "hear")
+    card = make_card("fire.page=600/900")
+    card.run(1)
+    closed = card.service.guard("audio").part.pager.bank
+    errors.append(ValueError())
+    card.run(0.5)
     errors.clear()
-    card.run_until(300)
-    assert RESTARTED not in said(card, "boot")
-
-
-def test_it_restarts_only_once_if_that_does_not_help(starved):
-    card, _ = starved()
-    del card.service.close
-    card.run_until(600)
-    assert said(card, "boot").count(RESTARTED) == 1
-    assert faults(card) == ["the audio has failed (out of memory)"]
-
-
-def test_it_does_not_restart_in_a_page_or_a_signal(starved):
-    card, _ = starved("alert.total=60")
-    page(card, 89.5)
-    assert relay(card, 150) == at(92) and RESTARTED not in said(card, "boot")
-    assert relay(card, 160) == at(92, 152) and RESTARTED in said(card, "boot")
-
-
-def test_it_does_not_restart_while_armed_which_that_would_undo(starved):
-    card, _ = starved("arm.page=filter3/filter4", "arm.time=100")
-    page(card, 50, 3, 4)
-    card.run_until(145)
-    assert RESTARTED not in said(card, "boot")
-    card.run_until(160)
-    assert RESTARTED in said(card, "boot")
+    card.play_audio(synth.tone(1500, 4), at=2)
+    card.run_until(4)
+    closed.listen(True)
+    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=10)
+    assert relay(card, 15) == at(12.6, within=0.1)

@@ -111,6 +111,7 @@ class Audio(Part):
         return f"{meter.health}, {meter.level_mv()} mV, {self.pager.overruns} overruns"
 
     def close(self) -> None:
+        self.pager.bank.buffers = {}  # `listen` may still hold this bank when the next one runs
         try:
             self.ring.stop()
         except Exception:

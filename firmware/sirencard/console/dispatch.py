@@ -84,13 +84,14 @@ def _run(command: str, session: "Context", text: str) -> "Job":
         unload_passing()
     if not large and function != "yes":
         heap.unload(_MEMORY)
+    changing = function in ("set_one", "commit")
     settings, draft, question = service.settings, session.draft, session.question
     while True:
         try:
             if large:
                 yield from load("console.memory")
                 yield from sys.modules[_MEMORY].make_way(service, settings, function == "listen")
-            if function in ("set_one", "commit"):
+            if changing:
                 yield from sys.modules[_MEMORY].deafen_if_full(service)
             yield from load(module)
             yield from getattr(sys.modules["sirencard." + module], function)(session, text)
@@ -98,6 +99,10 @@ def _run(command: str, session: "Context", text: str) -> "Job":
         except MemoryError:
             if service.settings is not settings or module[len("console.") :] not in _HARMLESS_TWICE:
                 raise
+        finally:
+            if changing and service.deafened and not service.guard("audio").part:
+                unload_passing()  # so that the audio comes back even if the typing goes on
+                service.crowded = False
         session.draft, session.question = draft, question
         unload_passing()
         if not (_MEMORY in sys.modules and sys.modules[_MEMORY].deafen(service)):

@@ -37,7 +37,7 @@ def deafen(card: "Card") -> bool:
     """
     if not (card.guard("audio").part and card.quiet()) or card.asked_for:
         return False
-    card.crowded = card.deafened = card.reloaded = True
+    card.crowded = card.deafened = True
     card.close_audio()
     card.report("fault", "", "audio", DEAF)
     return True
@@ -52,15 +52,22 @@ def deafen_if_full(card: "Card") -> "Iterator[str | None]":
             yield DEAFENED
 
 
+def _keep_buffers(card: "Card", users: list[str]) -> None:
+    for user in list(card.buffers):
+        if user not in users:
+            del card.buffers[user]
+
+
 def free_buffers(card: "Card") -> None:
     """Lets go of those that the settings in force do not need."""
-    audio = sys.modules.get("sirencard.audio.part")
-    if not card.guard("audio").wanted(card.settings):
-        card.buffers.clear()
-    elif audio:
-        users = ["audio.sampler"] + audio.code(card.settings)
-        for user in [user for user in card.buffers if user not in users]:
-            del card.buffers[user]
+    try:
+        audio = sys.modules.get("sirencard.audio.part")
+        if not card.guard("audio").wanted(card.settings):
+            card.buffers.clear()
+        elif audio:
+            _keep_buffers(card, ["audio.sampler"] + audio.code(card.settings))
+    except MemoryError:
+        pass  # they can wait for the next change, and this one must not seem to have failed
 
 
 def adopt_in_steps(
@@ -68,8 +75,7 @@ def adopt_in_steps(
 ) -> "Iterator[Any]":
     """Loads what they need, and after `pause` does as `adopt` does."""
     yield from make_way(card, settings)
-    card.reloaded = True
-    before = list(sys.modules)
+    before, had = list(sys.modules), list(card.buffers)
     unload_passing()
     try:
         if card.deafened:
@@ -100,8 +106,10 @@ def adopt_in_steps(
 
         card.adopt(settings, check_and_keep)
     finally:
-        free_buffers(card)
-        if card.settings is not settings:
+        if card.settings is settings:
+            free_buffers(card)
+        else:
+            _keep_buffers(card, had)
             if card.deafened:
                 card.close_audio()
             heap.unload(*[module for module in sys.modules if module not in before])
@@ -113,7 +121,6 @@ def ask_for(card: "Card", source: str) -> "Generator[None, None, Any]":
         card.hear_again()
     guard = card.guard(source)
     card.asked_for.append(source)
-    card.reloaded = True
     guard.needed = card.needs(guard, card.settings)
     try:
         while guard.needed and not (guard.part or guard.wait_ms):

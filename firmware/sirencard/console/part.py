@@ -1,6 +1,6 @@
 """The console as a part: the terminal, and a session that is loaded while someone types.
 
-Ctrl-C and mpremote are answered here, so that they work even if the commands do not.
+Ctrl-C, mpremote and at need `stop` are answered here, so they work even if the commands do not.
 """
 
 from sirencard.console.terminal import CR, Terminal
@@ -25,6 +25,7 @@ class Console(Part):
         self._idle_ms = NAP_MS
         self._keep_ms = 0  # until the commands' code is let go
         self._astir = False  # there is something to do even if no byte comes
+        self._dropped = b"\r"  # the last keys that came while there was no session
         self._guard = Guard("console", "the console", self._make_session, card.report)
 
     def _make_session(self) -> Part:
@@ -95,10 +96,17 @@ class Console(Part):
         else:
             guard.tend(ms)
         self.fault = guard.failure
-        if terminal.typed and not guard.part and guard.wait_ms > _WORTH_WAITING_MS:
-            if CR in terminal.typed:
-                terminal.say(f"\r\nerror: {guard.failure}\r\n")
-            terminal.typed.clear()
+        if guard.part:
+            self._dropped = b"\r"
+        elif terminal.typed:
+            typed = self._dropped + bytes(terminal.typed).lower()
+            if b"\rstop\r" in typed:
+                self._card.halt("")
+            if guard.wait_ms > _WORTH_WAITING_MS:
+                if CR in terminal.typed:
+                    terminal.say(f"\r\nerror: {guard.failure}\r\n")
+                terminal.typed.clear()
+                self._dropped = typed[-5:]
 
     def _fail(self, error: Exception) -> None:
         self._guard.fail(error)

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from sirencard.storage.events import Report
 
 NAP_MS = 20  # the longest that the main loop sleeps
-NO_MEMORY = "out of memory"
 _FIRST_RETRY_MS = 1000
 _LAST_RETRY_MS = 60_000
 _PROVEN_MS = 60_000
@@ -56,7 +55,7 @@ class Part:
 
 def describe_error(error: BaseException) -> str:
     if isinstance(error, MemoryError):
-        return NO_MEMORY
+        return "out of memory"
     text = printable(str(error)[:80])
     return type(error).__name__ + (": " + text if text else "")
 

@@ -13,7 +13,7 @@ _FASTEST_HZ = 131_000_000  # for PIO to divide down to the input sampler's rate
 _SCRATCH_STATE = 0x4005800C
 _SCRATCH_CRASHES = 0x40058010
 _MAGIC = 0x51C0_00
-POWER, HUNG, CRASHED, SERVICED, RESTARTED, CLUTTERED = range(6)
+POWER, HUNG, CRASHED, SERVICED, RESTARTED = range(5)
 
 
 def unsupported() -> str:
@@ -34,7 +34,7 @@ def mark(cause: int) -> None:
 
 def last_cause() -> int:
     cause: int = machine.mem32[_SCRATCH_STATE] - _MAGIC
-    return cause if POWER <= cause <= CLUTTERED else POWER
+    return cause if POWER <= cause <= RESTARTED else POWER
 
 
 def crashes() -> int:
