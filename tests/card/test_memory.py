@@ -128,6 +128,17 @@ def test_a_console_that_keeps_failing_heeds_a_slow_stop_and_no_other_word(card, 
     assert relay(card, 55) == at(1.03, 45.5, 50.03, within=0.05)
 
 
+def test_restart_is_a_way_out_when_no_command_will_load(card, swap_module):
+    swap_module("console.dispatch", "raise MemoryError")
+    card.send(b"status\r", at=1)
+    for number, key in enumerate(b"help restart\rrestart\r"):
+        card.send(bytes([key]), at=40 + number / 4)
+    card.run_until(44.9)
+    assert "restarted from the console" not in said(card, "boot")
+    card.run_until(47)
+    assert "restarted from the console" in said(card, "boot")
+
+
 def test_a_full_card_hears_again_at_once_after_a_mistyped_change(make_card):
     card = make_card("fire.page=600/900")
     card.run(1)

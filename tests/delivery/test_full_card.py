@@ -18,6 +18,14 @@ FULL = {
 }
 
 
+def test_a_card_that_is_filled_at_the_console_still_takes_commands(chip):
+    tones = {f"{name}.page": f"{hz}/{hz + 90}" for name, hz in (("attack", 400), ("fire", 1100))}
+    chip.configure(FULL | tones | {"growl.page": "1500/1700 or 1900/2200"})
+    chip.run(6)
+    assert chip.status()["fault"] == "none"
+    assert chip.ask("log")[-1] == "ok"
+
+
 def test_a_full_card_takes_changes_and_then_answers_its_digital_pages(stock_uf2, tmp_path):
     stored = {"settings.dat": store.encode(Settings().changed(FULL.items()))}
     chip = chip_with(stock_uf2, compile_firmware() | stored, tmp_path)

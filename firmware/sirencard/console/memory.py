@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _FREED_KB = 14  # for parked parts to come back to, once the console has let go of its code
 _CHANGE_BYTES = 39_000  # with less, a `set` on the emulated chip mostly ran out
+_CRAMPED_BYTES = 35_000
+_GAP_BYTES = (8192, 5460, 2730)
 DEAFENED = "note: the card's memory is full, so it hears no audio for a few seconds"
 
 
@@ -52,6 +54,20 @@ def deafen_if_full(card: "Card") -> "Iterator[str | None]":
             yield DEAFENED
 
 
+def _hold_a_gap() -> list[bytearray]:
+    """Keeps a piece of the heap whole while the audio loads.
+
+    Opening a file takes over 1 kB in one piece. With none left, neither the log nor a command
+    could work, however much was free.
+    """
+    for size in _GAP_BYTES:
+        try:
+            return [bytearray(size)]
+        except MemoryError:
+            pass
+    return []
+
+
 def _keep_buffers(card: "Card", users: list[str]) -> None:
     for user in list(card.buffers):
         if user not in users:
@@ -77,9 +93,13 @@ def adopt_in_steps(
     yield from make_way(card, settings)
     before, had = list(sys.modules), list(card.buffers)
     unload_passing()
+    audio, gap = card.guard("audio"), None
     try:
+        if audio.wanted(settings) and not audio.part:
+            yield from heap.make_room()
+            gap = _hold_a_gap()
         if card.deafened:
-            card.guard("audio").barred = False
+            audio.barred = False
         for guard in card.guards:
             if card.needs(guard, settings) and not (card.crowded and guard.kb):
                 try:
@@ -100,12 +120,17 @@ def adopt_in_steps(
             grown = grown or any(card.needs(g, settings) and not g.needed for g in card.guards)
 
         def check_and_keep() -> None:
+            if gap:
+                gap.clear()
             if grown:  # a card that is full can still be told to do less
                 heap.check_spare(owed_kb)
+                card.cramped = heap.free() - 1024 * owed_kb < _CRAMPED_BYTES
             keep()
 
         card.adopt(settings, check_and_keep)
     finally:
+        if gap:
+            gap.clear()
         if card.settings is settings:
             free_buffers(card)
         else:

@@ -1,6 +1,7 @@
 """The console as a part: the terminal, and a session that is loaded while someone types.
 
-Ctrl-C, mpremote and at need `stop` are answered here, so they work even if the commands do not.
+Ctrl-C and mpremote are answered here, so that they work even if the commands do not.
+So are `stop` and `restart`, while no session will load.
 """
 
 from sirencard.console.terminal import CR, Terminal
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 _KEEP_CODE_MS = 1000
 _SESSION_CODE = ("context", "dispatch", "editor", "memory", "session")
+_CRAMPED_LITTER_BYTES = 14_000  # more would spill into the large gaps, and break them up
 _WORTH_WAITING_MS = 4000  # for a session that has failed to be started again
 
 
@@ -25,7 +27,7 @@ class Console(Part):
         self._idle_ms = NAP_MS
         self._keep_ms = 0  # until the commands' code is let go
         self._astir = False  # there is something to do even if no byte comes
-        self._dropped = b"\r"  # the last keys that came while there was no session
+        self._dropped = b"\r"  # the start of a line that came while there was no session
         self._guard = Guard("console", "the console", self._make_session, card.report)
 
     def _make_session(self) -> Part:
@@ -46,6 +48,8 @@ class Console(Part):
                     self._keep_ms = _KEEP_CODE_MS
             return self._rest(ms) if self._keep_ms > 0 else self._idle_ms
         self._keep_ms = _KEEP_CODE_MS
+        if self._card.cramped:
+            heap.collect_early(_CRAMPED_LITTER_BYTES)
         if terminal.wanted_by_mpremote:
             self._card.ending = chip.SERVICED
             return 0
@@ -83,6 +87,7 @@ class Console(Part):
             guard.close()
             heap.unload(*["sirencard.console." + name for name in _SESSION_CODE])
         unload_passing()
+        heap.collect_early(-1)
         self._card.crowded = False
         return 1
 
@@ -102,11 +107,13 @@ class Console(Part):
             typed = self._dropped + bytes(terminal.typed).lower()
             if b"\rstop\r" in typed:
                 self._card.halt("")
+            if b"\rrestart\r" in typed:
+                self._card.ending = chip.RESTARTED
             if guard.wait_ms > _WORTH_WAITING_MS:
                 if CR in terminal.typed:
                     terminal.say(f"\r\nerror: {guard.failure}\r\n")
                 terminal.typed.clear()
-                self._dropped = typed[-5:]
+                self._dropped = typed[typed.rfind(b"\r") :][:9]
 
     def _fail(self, error: Exception) -> None:
         self._guard.fail(error)

@@ -44,6 +44,7 @@ class Card:
         self.reading_log = False
         self.crowded = False  # a command needs the memory of the parts that can be parked
         self.deafened = False  # and that of the audio too
+        self.cramped = False  # a command has loaded the audio, and left few large gaps
         self.ending = -1  # set to a cause in hardware/chip.py to leave service
         self.broken: Exception | None = None  # what the core raised while a part had called it
         self.longest_pass_ms = 0
