@@ -117,6 +117,8 @@ def contact_delays(chip: Chip, what: str, typed: bytes = b"") -> None:
         closes = chip.now + 0.1 + 0.0027 * number  # at a new moment of the loop's nap each time
         chip.hold("stop" if number % 2 else "start", closes, 0.05)
         chip.run(0.35)
+        if not chip.edges:  # behind a pass that loads a large module
+            chip.run(0.35)
         delays.append(delay(chip, closes + CONTACT_S, on=not number % 2))
     chip.run_until(lambda: not typed or chip.received.count(b"\nok\r") == 8, within=30, step=0.1)
     chip.take()
