@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _KEEP_CODE_MS = 1000
 _SESSION_CODE = ("context", "dispatch", "editor", "memory", "session")
 _CRAMPED_LITTER_BYTES = 14_000  # more would spill into the large gaps, and break them up
+_GAP_BYTES = 2400
 _WORTH_WAITING_MS = 4000  # for a session that has failed to be started again
 
 
@@ -28,6 +29,7 @@ class Console(Part):
         self._keep_ms = 0  # until the commands' code is let go
         self._astir = False  # there is something to do even if no byte comes
         self._dropped = b"\r"  # the start of a line that came while there was no session
+        self._gap: bytearray | None = None  # for the next session, or pages would break it up
         self._guard = Guard("console", "the console", self._make_session, card.report)
 
     def _make_session(self) -> Part:
@@ -49,6 +51,7 @@ class Console(Part):
             return self._rest(ms) if self._keep_ms > 0 else self._idle_ms
         self._keep_ms = _KEEP_CODE_MS
         if self._card.cramped:
+            self._gap = None
             heap.collect_early(_CRAMPED_LITTER_BYTES)
         if terminal.wanted_by_mpremote:
             self._card.ending = chip.SERVICED
@@ -89,6 +92,11 @@ class Console(Part):
         unload_passing()
         heap.collect_early(-1)
         self._card.crowded = False
+        if self._card.cramped:
+            try:
+                self._gap = bytearray(_GAP_BYTES)
+            except MemoryError:
+                pass
         return 1
 
     def _tend(self, ms: int) -> None:
