@@ -49,6 +49,7 @@ def test_a_terminal_that_stops_reading_does_not_delay_a_page(chip):
     chip.run(2.6)
     assert chip.edges == [(pytest.approx(due, abs=0.010), 1, True)]
     assert len(chip.take()) <= 64  # the packet that was never acknowledged
+    chip.run(1)  # for the rest of the reply to be dropped, which begins 2 s after it stuck
     chip.usb.set_reading(True)
     chip.run(1)
     assert chip.ask("stop") == ["ok"]
