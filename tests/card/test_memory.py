@@ -128,6 +128,27 @@ def test_a_console_that_keeps_failing_heeds_a_slow_stop_and_no_other_word(card, 
     assert relay(card, 55) == at(1.03, 45.5, 50.03, within=0.05)
 
 
+@pytest.mark.parametrize("line", [b"cancel\r", b" stop \r\n", b"\tSTOP\n"])
+def test_a_console_that_keeps_failing_takes_stop_as_a_sound_one_does(card, swap_module, line):
+    swap_module("console.dispatch", "raise MemoryError")
+    card.hold("start", 1, 0.1)
+    card.send(b"status\r", at=2)
+    card.send(line, at=40)
+    assert relay(card, 41) == at(1.03, 40, within=0.05)
+
+
+@pytest.mark.parametrize("spaces", [1, 2, 12, 40])
+def test_a_console_that_keeps_failing_takes_no_longer_line_for_a_word(card, swap_module, spaces):
+    swap_module("console.dispatch", "raise MemoryError")
+    card.hold("start", 1, 0.1)
+    card.send(b"status\r", at=2)
+    gap = b" " * spaces
+    lines = b"restart" + gap + b"x\rcancel" + gap + b"x\rx" + gap + b"stop\r"
+    for number, key in enumerate(lines):
+        card.send(bytes([key]), at=40 + number / 10)
+    assert relay(card, 58) == at(1.03)
+
+
 def test_restart_is_a_way_out_when_no_command_will_load(card, swap_module):
     swap_module("console.dispatch", "raise MemoryError")
     card.send(b"status\r", at=1)

@@ -33,10 +33,7 @@ def make_way(card: "Card", settings: "Settings", listening: bool = False) -> "It
 
 
 def deafen(card: "Card") -> bool:
-    """Turns the audio off until the card is no longer `crowded`, if that is safe just now.
-
-    It is the last resort of a card that is too full for a command.
-    """
+    """Turns the audio off until the card is no longer `crowded`, if that is safe just now."""
     if not (card.guard("audio").part and card.quiet()) or card.asked_for:
         return False
     card.crowded = card.deafened = True

@@ -4,8 +4,8 @@ Ctrl-C and mpremote are answered here, so that they work even if the commands do
 So are `stop` and `restart`, while no session will load.
 """
 
-from sirencard.console.terminal import CR, Terminal
-from sirencard.core.loading import unload_passing
+from sirencard.console.terminal import CR, STOP, Terminal
+from sirencard.core.loading import SESSION_CODE, unload_passing
 from sirencard.core.part import NAP_MS, Guard, Part
 from sirencard.hardware import chip, heap
 
@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from sirencard.settings import Settings
 
 _KEEP_CODE_MS = 1000
-_SESSION_CODE = ("context", "dispatch", "editor", "memory", "session")
 _CRAMPED_LITTER_BYTES = 14_000  # more would spill into the large gaps, and break them up
 _GAP_BYTES = 2400
+_LONGEST_DROPPED = 16  # a longer line is taken for no command
 _WORTH_WAITING_MS = 4000  # for a session that has failed to be started again
 
 
@@ -28,7 +28,7 @@ class Console(Part):
         self._idle_ms = NAP_MS
         self._keep_ms = 0  # until the commands' code is let go
         self._astir = False  # there is something to do even if no byte comes
-        self._dropped = b"\r"  # the start of a line that came while there was no session
+        self._dropped = b""  # the start of a line that came while there was no session
         self._gap: bytearray | None = None  # for the next session, or pages would break it up
         self._guard = Guard("console", "the console", self._make_session, card.report)
 
@@ -88,7 +88,7 @@ class Console(Part):
         if guard.part and not (guard.failure or guard.part.remembers()):
             guard.needed = False
             guard.close()
-            heap.unload(*["sirencard.console." + name for name in _SESSION_CODE])
+            heap.unload(*["sirencard.console." + name for name in SESSION_CODE.split()])
         unload_passing()
         heap.collect_early(-1)
         self._card.crowded = False
@@ -110,18 +110,18 @@ class Console(Part):
             guard.tend(ms)
         self.fault = guard.failure
         if guard.part:
-            self._dropped = b"\r"
+            self._dropped = b""
         elif terminal.typed:
-            typed = self._dropped + bytes(terminal.typed).lower()
-            if b"\rstop\r" in typed:
+            if terminal.holds(STOP, self._dropped):
                 self._card.halt("")
-            if b"\rrestart\r" in typed:
+            if terminal.holds((b"restart",), self._dropped):
                 self._card.ending = chip.RESTARTED
             if guard.wait_ms > _WORTH_WAITING_MS:
                 if CR in terminal.typed:
                     terminal.say(f"\r\nerror: {guard.failure}\r\n")
+                begun = (self._dropped + bytes(terminal.typed)).split(b"\r")[-1]
+                self._dropped = b"?" if len(begun) > _LONGEST_DROPPED else begun
                 terminal.typed.clear()
-                self._dropped = typed[typed.rfind(b"\r") :][:9]
 
     def _fail(self, error: Exception) -> None:
         self._guard.fail(error)

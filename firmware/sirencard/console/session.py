@@ -2,7 +2,7 @@
 
 from sirencard.console.context import Context
 from sirencard.console.dispatch import dispatch
-from sirencard.console.terminal import Terminal
+from sirencard.console.terminal import STOP, Terminal
 from sirencard.core.part import NAP_MS
 from sirencard.settings.values import Refused
 
@@ -55,10 +55,9 @@ class Session(Context):
 
     def _heed_stop(self) -> None:
         """A `stop` that waits behind a command acts at once, and is answered in its turn."""
-        if self.service.commander.timer.signal:
-            for line in bytes(self.terminal.typed).split(b"\r")[int(self.editor.in_line) : -1]:
-                if line.strip().lower() in (b"stop", b"cancel"):
-                    self.service.halt("")
+        begun = b"?" if self.editor.in_line else b""
+        if self.service.commander.timer.signal and self.terminal.holds(STOP, begun):
+            self.service.halt("")
 
     def _work(self) -> None:
         self.busy = True

@@ -12,6 +12,7 @@ from sirencard.hardware.usb import Room
 CTRL_C = 3
 LF = 10
 CR = 13
+STOP = (b"stop", b"cancel")
 
 _BYTES_A_STEP = 48
 _TYPE_AHEAD = 128  # past this, input waits in the USB stack
@@ -52,6 +53,13 @@ class Terminal:
 
     def say(self, text: str) -> None:
         self._output += text.encode()
+
+    def holds(self, words: "tuple[bytes, ...]", begun: bytes) -> bool:
+        """Whether a whole line in `typed` is one of these. The first line goes on from `begun`."""
+        for line in (begun + bytes(self.typed)).split(b"\r")[:-1]:
+            if line.strip().lower() in words:
+                return True
+        return False
 
     def input_waiting(self) -> bool:
         for _ in self._readable.ipoll(0):

@@ -16,11 +16,12 @@ if TYPE_CHECKING:
     from typing import Any
 
 _PACKING_BYTES = 12_000
+SESSION_CODE = "context dispatch editor memory session"  # which stays while someone types
 
 # Of these rooms, only the modules named are needed for more than a moment. One that is let go
 # while something still uses it stays in memory, but would be loaded a second time.
 _LASTING = {
-    "console": "context dispatch editor memory part session terminal",
+    "console": SESSION_CODE + " part terminal",
     "paging": "decision heard matcher near_misses tracker",
     "settings": "formats lookup pages pocsag_rule same_rule values",
 }
