@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from sirencard.core.part import Guard
     from sirencard.hardware.sampler import LineSampler, Ring
 
+_ALONE = (
+    "the card crashed three times in a row, and runs its core alone:"
+    " contacts and filter lines work, but the audio, the oscillator and any monitor are off"
+)
 _MOST_CRASHES = 3
 _ALONE_S = 600  # then the parts get another chance
 _HEALTHY_S = 60
@@ -47,7 +51,8 @@ class Service(Card):
         for guard in self.guards:
             guard.needed = self.needs(guard, self.settings)
         if crashes >= _MOST_CRASHES:
-            self.go_alone()
+            self.alone = _ALONE
+            self.report("fault", "", "core", _ALONE)
 
     def run(self) -> int:
         """Returns why it has ended, as a cause in hardware/chip.py."""

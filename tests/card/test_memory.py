@@ -34,9 +34,15 @@ def test_a_card_too_full_for_a_command_turns_the_audio_off_for_it_and_says_so(ma
     assert "try again when the card is quiet" in refused(card, "set fire.total 7")
     ok(card, "stop")
     close = card.service.guard("audio").close
-    card.service.guard("audio").close = lambda: (errors.clear(), close())
+    shown = []
+    card.service.guard("audio").close = lambda: (
+        errors.clear(),
+        close(),
+        shown.extend(card.service.faults()),
+    )
     assert "it hears no audio for a few seconds" in ok(card, "set fire.total 7")
-    assert "the audio is off, to make room for a command" in card.service.faults()
+    assert "the audio is off, to make room for a command" in shown
+    assert not card.service.faults()
     card.play_audio(synth.tones([(600, 1), (900, 3)]), at=10)
     assert relay(card, 25)[2:] == at(12.6, 19.6, within=0.1)
     assert "to make room for a command" in said(card, "fault")[0]
@@ -79,6 +85,38 @@ def test_a_full_card_keeps_hearing_its_cancel_page_through_a_change_in_a_signal(
     card.play_audio(synth.tones([(600, 1), (900, 3)]), at=2.1)
     assert "no audio" not in ok(card, "set fire.total 7")
     assert relay(card, 10) == at(1.03, 4.7, within=0.1)
+
+
+def test_a_full_card_hears_its_cancel_page_through_a_second_change_that_fails(make_card, plant):
+    errors = plant("core.card", "Card", "adopt")
+    card = make_card("cancel.page=600/900")
+    card.run(1)
+    card._interpreter.module("sirencard.hardware.heap").free = lambda: 30_000
+    assert "it hears no audio" in ok(card, "set fire.total 7")
+    errors.append(OSError(5))
+    now = card.now
+    card.hold("start", now + 0.05, 0.1)
+    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=now + 0.2)
+    for number, key in enumerate(b"set fire.total 8\r"):
+        card.send(bytes([key]), at=now + number / 10)
+    assert relay(card, now + 10) == at(now + 0.08, now + 2.8, within=0.1)
+    assert "error: nothing was changed: flash error 5" in screen(card)
+
+
+def test_a_console_that_fails_leaves_garbage_to_the_main_loop_again(make_card, plant):
+    errors = plant("console.terminal", "Terminal", "receive")
+    card = make_card("fire.page=600/900")
+    card.run(1)
+    thresholds = []
+    card._interpreter.module("sirencard.hardware.heap").collect_early = thresholds.append
+    card.service.cramped = True
+    ok(card, "status")
+    assert thresholds[-1] > 0
+    errors.append(MemoryError())
+    card.run(0.2)
+    errors.clear()
+    card.run(5)
+    assert thresholds[-1] == -1
 
 
 def test_the_large_buffers_outlast_a_restart_of_the_audio_and_go_with_their_pages(make_card, plant):
@@ -147,6 +185,24 @@ def test_a_console_that_keeps_failing_takes_no_longer_line_for_a_word(card, swap
     for number, key in enumerate(lines):
         card.send(bytes([key]), at=40 + number / 10)
     assert relay(card, 58) == at(1.03)
+
+
+def test_a_stop_that_no_console_answers_does_not_cancel_a_later_page(make_card, swap_module):
+    swap_module("console.dispatch", "raise MemoryError")
+    card = make_card("fire.page=600/900", "fire.total=7")
+    card.hold("start", 1, 0.1)
+    card.send(b"stop\r", at=2)
+    card.play_audio(synth.tones([(600, 1), (900, 3)]), at=3)
+    assert relay(card, 15) == at(1.03, 2, 5.6, 12.6, within=0.1)
+    assert any("error: the console has failed" in line for line in screen(card))
+
+
+def test_a_second_stop_that_no_console_answers_ends_a_second_signal(card, swap_module):
+    swap_module("console.dispatch", "raise MemoryError")
+    for start in (1, 3):
+        card.hold("start", start, 0.1)
+        card.send(b"stop\r", at=start + 1)
+    assert relay(card, 15) == at(1.03, 2, 3.03, 4, within=0.05)
 
 
 def test_restart_is_a_way_out_when_no_command_will_load(card, swap_module):

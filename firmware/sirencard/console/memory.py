@@ -1,5 +1,6 @@
 """Finds the memory for a command that loads code: new settings, or a part that was not running."""
 
+import gc
 import sys
 
 from sirencard.core.card import DEAF
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from sirencard.core.card import Card
     from sirencard.settings import Settings
 
+_SPARE_KB = 12  # for a page, a write of the log, and the checks on the next change of settings
 _FREED_KB = 14  # for parked parts to come back to, once the console has let go of its code
 _CHANGE_BYTES = 39_000  # with less, a `set` on the emulated chip mostly ran out
 _CRAMPED_BYTES = 35_000
@@ -52,7 +54,7 @@ def deafen_if_full(card: "Card") -> "Iterator[str | None]":
 
 
 def _hold_a_gap() -> list[bytearray]:
-    """Keeps a piece of the heap whole while the audio loads.
+    """Keeps a piece of the heap whole while a change of settings loads the audio.
 
     Opening a file takes over 1 kB in one piece. With none left, neither the log nor a command
     could work, however much was free.
@@ -120,8 +122,11 @@ def adopt_in_steps(
             if gap:
                 gap.clear()
             if grown:  # a card that is full can still be told to do less
-                heap.check_spare(owed_kb)
-                card.cramped = heap.free() - 1024 * owed_kb < _CRAMPED_BYTES
+                gc.collect()
+                spare = heap.free() - 1024 * owed_kb
+                if spare < 1024 * _SPARE_KB:
+                    raise MemoryError
+                card.cramped = spare < _CRAMPED_BYTES
             keep()
 
         card.adopt(settings, check_and_keep)
@@ -130,6 +135,8 @@ def adopt_in_steps(
             gap.clear()
         if card.settings is settings:
             free_buffers(card)
+            if card.deafened:  # it hears now, and a later change that fails must not end that
+                card.hear_again()
         else:
             _keep_buffers(card, had)
             if card.deafened:

@@ -29,6 +29,7 @@ class Console(Part):
         self._keep_ms = 0  # until the commands' code is let go
         self._astir = False  # there is something to do even if no byte comes
         self._dropped = b""  # the start of a line that came while there was no session
+        self._stopped = False  # a `stop` has acted, and waits for a session to answer it
         self._gap: bytearray | None = None  # for the next session, or pages would break it up
         self._guard = Guard("console", "the console", self._make_session, card.report)
 
@@ -66,7 +67,10 @@ class Console(Part):
             try:
                 self.busy = session.step(ms)
             except Exception as error:
-                self._fail(error)
+                guard.fail(error)
+                unload_passing()  # or it may have no room to come back
+                self.fault = guard.failure
+                terminal.say(f"error: {self.fault}\r\n")
         if terminal.sending:
             terminal.send(ms)
         session = guard.part
@@ -77,6 +81,7 @@ class Console(Part):
         return 1 if self.busy else nap
 
     def close(self) -> None:
+        heap.collect_early(-1)
         self._card.crowded = False
         self._guard.close()
 
@@ -88,7 +93,8 @@ class Console(Part):
         if guard.part and not (guard.failure or guard.part.remembers()):
             guard.needed = False
             guard.close()
-            heap.unload(*["sirencard.console." + name for name in SESSION_CODE.split()])
+            for name in SESSION_CODE.split():
+                heap.unload("sirencard.console." + name)
         unload_passing()
         heap.collect_early(-1)
         self._card.crowded = False
@@ -110,28 +116,25 @@ class Console(Part):
             guard.tend(ms)
         self.fault = guard.failure
         if guard.part:
-            self._dropped = b""
+            self._dropped, self._stopped = b"", False
         elif terminal.typed:
-            if terminal.holds(STOP, self._dropped):
+            stale = self._stopped and self._card.commander.timer.signal  # that began after it
+            self._stopped = not stale and terminal.holds(STOP, self._dropped)
+            if self._stopped:
                 self._card.halt("")
             if terminal.holds((b"restart",), self._dropped):
                 self._card.ending = chip.RESTARTED
-            if guard.wait_ms > _WORTH_WAITING_MS:
+            if stale or guard.wait_ms > _WORTH_WAITING_MS:
                 if CR in terminal.typed:
                     terminal.say(f"\r\nerror: {guard.failure}\r\n")
                 begun = (self._dropped + bytes(terminal.typed)).split(b"\r")[-1]
                 self._dropped = b"?" if len(begun) > _LONGEST_DROPPED else begun
+                self._stopped = False
                 terminal.typed.clear()
-
-    def _fail(self, error: Exception) -> None:
-        self._guard.fail(error)
-        unload_passing()  # or it may have no room to come back
-        self.fault = self._guard.failure
-        self._terminal.say(f"error: {self.fault}\r\n")
 
     def _interrupt(self) -> None:
         terminal, session = self._terminal, self._guard.part
-        terminal.interrupted = False
+        terminal.interrupted = self._stopped = False
         terminal.typed.clear()
         terminal.say("^C\r\n")
         if session and session.interrupt():  # the way out of `watch` must not silence a warning

@@ -33,8 +33,11 @@ class Session(Context):
             terminal.receive(ms)
             terminal.send(ms)
         self.busy = terminal.sending
-        if terminal.typed and (self._job or self.busy):
-            self._heed_stop()
+        if terminal.typed and (self._job or self.busy) and self.service.commander.timer.signal:
+            # A `stop` that waits behind a command acts at once, and is answered in its turn.
+            begun = b"?" if self.editor.in_line else b""
+            if terminal.holds(STOP, begun):
+                self.service.halt("")
         if not self.busy and (self._job or terminal.typed):
             self._work()
         self.waiting = bool(self._job or self.question)
@@ -52,12 +55,6 @@ class Session(Context):
         job, self._job, self.step_ms, self.nap_ms = self._job, None, 0, NAP_MS
         if job:
             job.close()
-
-    def _heed_stop(self) -> None:
-        """A `stop` that waits behind a command acts at once, and is answered in its turn."""
-        begun = b"?" if self.editor.in_line else b""
-        if self.service.commander.timer.signal and self.terminal.holds(STOP, begun):
-            self.service.halt("")
 
     def _work(self) -> None:
         self.busy = True

@@ -20,10 +20,6 @@ if TYPE_CHECKING:
     from sirencard.settings import Settings
 
 DEAF = "the audio is off, to make room for a command"
-_ALONE = (
-    "the card crashed three times in a row, and runs its core alone:"
-    " contacts and filter lines work, but the audio, the oscillator and any monitor are off"
-)
 
 
 class Card:
@@ -44,7 +40,7 @@ class Card:
         self.reading_log = False
         self.crowded = False  # a command needs the memory of the parts that can be parked
         self.deafened = False  # and that of the audio too
-        self.cramped = False  # a command has loaded the audio, and left few large gaps
+        self.cramped = False  # the last change that loaded code left few large gaps
         self.ending = -1  # set to a cause in hardware/chip.py to leave service
         self.broken: Exception | None = None  # what the core raised while a part had called it
         self.longest_pass_ms = 0
@@ -98,10 +94,6 @@ class Card:
         if self.commander.timer.signal:
             self.commander.cancel("console", why)
             self.core.drive()
-
-    def go_alone(self) -> None:
-        self.alone = _ALONE
-        self.report("fault", "", "core", _ALONE)
 
     def needs(self, guard: "Guard", settings: "Settings") -> bool:
         return not guard.barred and (guard.source in self.asked_for or guard.wanted(settings))

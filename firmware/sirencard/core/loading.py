@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 _PACKING_BYTES = 12_000
 SESSION_CODE = "context dispatch editor memory session"  # which stays while someone types
 
-# Of these rooms, only the modules named are needed for more than a moment. One that is let go
+# Of these rooms, only the session and these are needed for more than a moment. One that is let go
 # while something still uses it stays in memory, but would be loaded a second time.
 _LASTING = {
-    "console": SESSION_CODE + " part terminal",
+    "console": "part terminal",
     "paging": "decision heard matcher near_misses tracker",
     "settings": "formats lookup pages pocsag_rule same_rule values",
 }
@@ -33,7 +33,7 @@ def passing(but: str = "") -> list[str]:
     """The modules now loaded that are needed only for a moment."""
     found = ["sirencard." + name for name in _PASSING.split()]
     for room, lasting in _LASTING.items():
-        inside, names = f"sirencard.{room}.", (lasting + " " + but).split()
+        inside, names = f"sirencard.{room}.", f"{lasting} {SESSION_CODE} {but}".split()
         for module in heap.modules():
             if module.startswith(inside) and module[len(inside) :] not in names:
                 found.append(module)

@@ -22,7 +22,6 @@ _MOST_GAPS = 1000
 _COLLECT_AFTER_BYTES = 32_000
 # The audio's large buffers, by the module that uses each.
 _BUFFER_HALFWORDS = {"audio.sampler": 6144, "audio.spectrum": 1664, "audio.same_modem": 1736}
-_SPARE_KB = 12  # for a page, a write of the log, and the checks on the next change of settings
 _TONE_LITTER_S = 20  # tones leave little garbage, and a collection takes 25 ms
 
 
@@ -38,13 +37,6 @@ def modules() -> "Collection[str]":
 def free() -> int:
     """In bytes. The simulator does not count them, and has no lack."""
     return gc.mem_free() or 1 << 20
-
-
-def check_spare(more_kb: int = 0) -> None:
-    """Raises MemoryError if too little is left to work in."""
-    gc.collect()
-    if 0 < gc.mem_free() < 1024 * (_SPARE_KB + more_kb):  # the simulator says 0
-        raise MemoryError
 
 
 def make_room_for_names() -> None:
