@@ -11,6 +11,15 @@ from tests.rigs.chip import STOCK_VARIABLE, Chip
 from tests.rigs.unix import UnixPico, skip_without_micropython, unix_firmware
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """So that `pytest -m chip` runs all that is skipped without a UF2, whatever its name."""
+    for item in items:
+        params = item.callspec.params if hasattr(item, "callspec") else {}
+        if "stock_uf2" in item.fixturenames or params.get("card") == "chip":
+            item.add_marker("chip")
+
+
 @pytest.fixture(scope="session")
 def stock_uf2():
     if not os.environ.get(STOCK_VARIABLE):
