@@ -19,11 +19,17 @@ _BACKLOG_BYTES = 8192  # input that the card has yet to take
 
 
 def _installed_flash() -> Flash:
-    """The files are there for mpremote to see. The simulator runs the package's own."""
+    """The simulator runs the package's own files. The drive has a few, for mpremote to see.
+
+    Source is larger than the compiled code on a card: all of it would leave no room to install.
+    """
     flash = Flash()
     drive = flash.mount()
     for name, source in firmware_sources().items():
-        if folder := posixpath.dirname(name):
+        folder = posixpath.dirname(name)
+        if "/" in folder:
+            continue
+        if folder:
             drive.makedirs(folder, exist_ok=True)
         with drive.open(name, "wb") as file:
             file.write(source.read_bytes())
