@@ -80,6 +80,9 @@ class Service(Card):
             raise self.broken
         core = self.core
         ms = core.turn()
+        if core.due_ms < _SLOW_STEP_MS:  # that edge goes before even an overdue step, once a pass
+            sleep_ms(max(0, core.due_ms - ticks_diff(ticks_ms(), core.now)))
+            ms += core.turn()
         began = core.now
         self.slack_ms = core.due_ms
         self._unlogged_ms += ms

@@ -10,10 +10,12 @@ from sirenctl.image import make_uf2
 from sirenctl.stock import read_stock
 from sirensim import synth
 from sirensim.sources import firmware_sources
+from tests.audio.air import joined
 from tests.delivery.package_list import PACKAGE_JSON
 from tests.promises.released import ITS_OUTPUT, OLD_PROGRAM
 from tests.rigs.chip import Chip
 from tests.rigs.wire import run_install, run_mpremote
+from tests.stories import chatter
 
 
 def test_the_card_starts_with_60_kb_free_and_says_nothing_unasked(chip):
@@ -155,6 +157,20 @@ def test_audio_that_is_turned_off_and_on_again_is_heard_on_time(chip):
     chip.play(synth.tones([(600.9, 0.8), (928.1, 1.8)]))
     chip.run(2.6)
     assert chip.edges == [(pytest.approx(due, abs=0.150), 1, True)]
+
+
+@pytest.mark.parametrize(("on", "off"), [(0.004, 0.004), (0.028, 0.003), (0.033, 0.033)])
+def test_chattering_contacts_do_not_starve_the_audio(chip, on, off):
+    unused = {"contact.button1": "none", "contact.button2": "none"}
+    chip.configure({"alert.page": "600.9/928.1", **unused})
+    chip.run(2)
+    chatter(chip, "button1", chip.now, 3.5, on, off)
+    chatter(chip, "button2", chip.now + on / 2, 3.5, on, off)
+    due = chip.now + 3
+    chip.play(joined(0.5, synth.tones([(600.9, 1), (928.1, 2)])))
+    chip.run(3.6)
+    assert 0 < chip.edges[0][0] - due < 0.150
+    assert chip.status()["audio"].endswith(" 0 overruns")
 
 
 def test_the_si5351_is_tuned_over_i2c_and_missed_when_it_goes(chip):

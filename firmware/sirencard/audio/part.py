@@ -25,6 +25,7 @@ _RING_MS = (AUDIO_SAMPLES - 2 * HOP) // _SAMPLES_PER_MS
 _BEHIND = 8 * HOP
 _AUDIBLE = 10_000  # a variance of 20 mV RMS
 _SOON_MS = 60  # a page is due, so each hop is heard as it comes
+_TWO_HOPS_MS = 30  # with less time than this before an edge, a step hears one
 _LOOK_EVERY = 8 * HOP  # for faults
 
 
@@ -64,7 +65,8 @@ class Audio(Part):
             self._look()
         if waiting >= HOP:
             waiting = self._hear(waiting - HOP)
-            if waiting >= HOP and self.due_ms > _SOON_MS:
+            room = self._card.slack_ms >= _TWO_HOPS_MS or waiting >= _BEHIND
+            if waiting >= HOP and self.due_ms > _SOON_MS and room:
                 waiting = self._hear(waiting - HOP)
             if waiting >= _BEHIND:
                 self.due_ms = 0  # other work must wait, or the ring could overflow

@@ -68,7 +68,9 @@ class Card:
             self.commander.lock_out(log.lockout_s * 1000, "boot")
 
     def report(self, event: str, function: str, source: str, detail: str) -> None:
-        """Logs an event. It never raises."""
+        """Logs an event. A failure of the log is not raised."""
+        if event == "cancel" and source == "contact":  # only the core itself reports this
+            self.core.drive()  # first, since logging takes some milliseconds
         try:
             self.log.add(event, function, source, detail)
             if event in ("start", "test", "report"):

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _SILENCING = ("cancel", "disarm")
 _MOST_WAITING = 8
 _SOON_MS = 2  # 1 would ask for a collection of garbage
-_CODES_IN_HASTE = 10
+_CODES_IN_HASTE = 20  # 8 ms of work
 _WRITE_HEAD_START_MS = 1200  # on Card.may_stall's patience, which leaves 200 ms
 _RETRY_MS = 60_000
 _RUN = 5
