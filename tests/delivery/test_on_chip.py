@@ -159,17 +159,26 @@ def test_audio_that_is_turned_off_and_on_again_is_heard_on_time(chip):
     assert chip.edges == [(pytest.approx(due, abs=0.150), 1, True)]
 
 
-@pytest.mark.parametrize(("on", "off"), [(0.004, 0.004), (0.028, 0.003), (0.033, 0.033)])
-def test_chattering_contacts_do_not_starve_the_audio(chip, on, off):
-    unused = {"contact.button1": "none", "contact.button2": "none"}
-    chip.configure({"alert.page": "600.9/928.1", **unused})
+@pytest.mark.parametrize(
+    ("count", "on", "off", "within"),
+    [
+        (2, 0.004, 0.004, 0.15),
+        (2, 0.028, 0.003, 0.15),
+        (2, 0.033, 0.033, 0.15),
+        (4, 0.028, 0.003, 0.3),  # with four, an edge is always nearly due
+        (4, 0.033, 0.033, 0.3),
+    ],
+)
+def test_chattering_contacts_do_not_starve_the_audio(chip, count, on, off, within):
+    lines = ("button1", "button2", "cancel_a", "cancel_b")[:count]
+    chip.configure({"alert.page": "600.9/928.1"} | {f"contact.{line}": "none" for line in lines})
     chip.run(2)
-    chatter(chip, "button1", chip.now, 3.5, on, off)
-    chatter(chip, "button2", chip.now + on / 2, 3.5, on, off)
+    for number, line in enumerate(lines):
+        chatter(chip, line, chip.now + number * (on + off) / 4, 3.6, on, off)
     due = chip.now + 3
     chip.play(joined(0.5, synth.tones([(600.9, 1), (928.1, 2)])))
-    chip.run(3.6)
-    assert 0 < chip.edges[0][0] - due < 0.150
+    chip.run(3.7)
+    assert [0 < at - due < within for at, _, _ in chip.edges] == [True]
     assert chip.status()["audio"].endswith(" 0 overruns")
 
 

@@ -26,6 +26,7 @@ _BEHIND = 8 * HOP
 _AUDIBLE = 10_000  # a variance of 20 mV RMS
 _SOON_MS = 60  # a page is due, so each hop is heard as it comes
 _TWO_HOPS_MS = 30  # with less time than this before an edge, a step hears one
+_PATIENCE_MS = 50
 _LOOK_EVERY = 8 * HOP  # for faults
 
 
@@ -33,7 +34,7 @@ class Audio(Part):
     """`listener`, if there is one, is given each hop after the pager."""
 
     work_ms = 10
-    patience_ms = 50
+    patience_ms = _PATIENCE_MS
 
     def __init__(self, card: "Card") -> None:
         self.ring: Any = card.audio_ring or AudioSampler(card.buffers.get("audio.sampler"))
@@ -70,6 +71,8 @@ class Audio(Part):
                 waiting = self._hear(waiting - HOP)
             if waiting >= _BEHIND:
                 self.due_ms = 0  # other work must wait, or the ring could overflow
+        # Chattering contacts can keep an edge nearly due for ever.
+        self.patience_ms = 0 if waiting >= _BEHIND else _PATIENCE_MS
         if waiting >= HOP:
             return 0
         if self.due_ms > _SOON_MS:
